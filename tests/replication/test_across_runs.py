@@ -2,14 +2,12 @@
 
 import json
 import re
-import runpy
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from volbook._resources import ROOT
-from volbook.display import page as page_module
+from tests.support.pages import shown
 from volbook.display.horse_race_league import league_html
 from volbook.display.text import write_csv
 from volbook.replication import horse_race
@@ -133,14 +131,6 @@ def test_the_audit_prefers_the_paper_run_even_if_another_is_closer(tmp_path):
 @pytest.mark.parametrize("chapter", HEADLINES)
 def test_every_published_table_has_an_answer(chapter):
     assert all(exhibit.ours for exhibit in exhibits(chapter))
-
-
-def shown(page, monkeypatch):
-    outputs = []
-    monkeypatch.setattr(page_module, "display", lambda data, raw: outputs.append(data))
-    monkeypatch.delenv("VOLBOOK_OUT", raising=False)
-    runpy.run_path(str(ROOT / "book" / f"{page}.py"))
-    return "\n".join(data.get("text/html") or data["text/markdown"] for data in outputs)
 
 
 @pytest.mark.parametrize("page", ["index", "findings", "paper-against-replication"])
