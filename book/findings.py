@@ -19,37 +19,13 @@
 
 # %% tags=["remove-input"]
 from volbook.display import Page
-from volbook.display import findings as show
-from volbook.display.horse_race_league import league_html, league_sentence
-from volbook.replication.findings import (
-    CHAPTERS,
-    of_papers,
-    read_runs,
-    runs_folder,
-    simulated,
-    verdicts,
-)
-from volbook.replication.horse_race_league import league
+from volbook.summary import findings as show
+from volbook.summary.runs import read_runs, runs_folder, verdicts
 
 page = Page()
 runs = read_runs(runs_folder())
 cards = verdicts(runs)
-if cards.empty:
-    show.no_runs(page)
-else:
-    show.summary(page, cards)
-
-
-def grid(chapter):
-    show.grid(page, cards, chapter)
-    for row in simulated(runs_folder(), chapter).itertuples():
-        page.say(
-            "Judged once, by simulation: {claim}. Verdict: **{verdict}** ({ours}).",
-            claim=row.statement.rstrip("."),
-            verdict=row.verdict,
-            ours=row.ours,
-        )
-
+show.summary(page, cards)
 
 # %% [markdown]
 # ## How to read the grids
@@ -79,65 +55,7 @@ show.key(page)
 # ```
 
 # %% tags=["remove-input"]
-tested = of_papers(cards).query("verdict != 'not applicable'")
-if len(tested):
-    page.say(
-        "This build has {n:,} verdicts on published claims, of which {holds} hold and {fails} fail. "
-        "If each were a one-sided 5% test of an effect that is not there, about {chance:.0f} would "
-        "hold by chance, and as many would fail.",
-        n=len(tested),
-        holds=(tested["verdict"] == "holds").sum(),
-        fails=(tested["verdict"] == "fails").sum(),
-        chance=0.05 * len(tested),
-    )
-
-# %% [markdown]
-# ## Copula forecasts
-#
-# The claims of {cite:t}`sokolinskiy2011`, tested in [their chapter](chapters/copula-rv.py).
+show.chances(page, cards)
 
 # %% tags=["remove-input"]
-grid("copula-rv")
-
-# %% [markdown]
-# ## Focused selection
-#
-# The claims of {cite:t}`brownlees2007`, tested in [their chapter](chapters/mem-fic.py).
-
-# %% tags=["remove-input"]
-grid("mem-fic")
-
-# %% [markdown]
-# ## Changing dependence
-#
-# The claims of {cite:t}`dias2004`, tested in [their chapter](chapters/dynamic-copula.py).
-
-# %% tags=["remove-input"]
-grid("dynamic-copula")
-
-# %% [markdown]
-# ## Long memory
-#
-# The claims of {cite:t}`peiris2017`, tested in [their chapter](chapters/gegenbauer-sv.py).
-
-# %% tags=["remove-input"]
-grid("gegenbauer-sv")
-
-# %% [markdown]
-# ## The horse race
-#
-# These claims are [our own](chapters/horse-race.py), and are left out of the counts above. Where an
-# asset has only closing prices, the benchmark HAR is at a disadvantage, since it works in logs.
-
-# %% tags=["remove-input"]
-grid("horse-race")
-races = league(run.folder for run in runs)
-if len(races):
-    links = {run.folder.name: run.address for run in runs if run.chapter == "horse-race"}
-    page.html(league_html(races, links), league_sentence(races))
-
-# %% tags=["remove-input"]
-for chapter in cards["chapter"].unique():
-    if chapter not in CHAPTERS:
-        page.say("**The chapter {name}**", name=chapter)
-        grid(chapter)
+show.sections(page, runs, runs_folder())

@@ -18,7 +18,7 @@
 # Markets have calm years and wild weeks, and whoever prices an option or sets a risk limit has to
 # say which comes next. Many papers offer a better way to tell. Most try it on a few assets, once.
 #
-# This book takes four papers on financial volatility, builds each method step by step, and checks
+# This book takes papers on financial volatility, builds each method step by step, and checks
 # each claim, on data as close to the paper's as we have and on other markets. Every chapter is a
 # program, so you can ask the same questions of any asset you like.
 #
@@ -27,31 +27,14 @@
 # %% tags=["remove-input"]
 import volbook
 from volbook.display import Page
-from volbook.display import findings as show
-from volbook.display.findings_cover import cover
 from volbook.models import rolling_forecast
 from volbook.models.har import HAR
-from volbook.replication.findings import read_runs, runs_folder, verdicts
-from volbook.replication.horse_race_league import league
+from volbook.summary import front
+from volbook.summary.runs import read_runs, runs_folder
 from volbook.workflows import prepare
 
 page = Page()
-runs = read_runs(runs_folder())
-cards = verdicts(runs)
-if cards.empty:
-    show.no_runs(page)
-else:
-    show.summary(page, cards)
-    page.say("Here is each paper's leading claim. A square is one run, and links to its evidence.")
-    show.headlines(page, cards)
-races = league(run.folder for run in runs)
-if len(races):
-    page.say(
-        "We also raced every forecaster against a plain benchmark. Allowing for the number of tries, "
-        "something beats it in {won} of {n}.",
-        won=races.loc[races["verdict"] == "better", "folder"].nunique(),
-        n=f"{races['folder'].nunique()} race{'s' * (races['folder'].nunique() > 1)}",
-    )
+front.found(page, read_runs(runs_folder()))
 
 # %% [markdown]
 # [Which findings travel?](findings.py) has every claim on every asset.
@@ -67,7 +50,7 @@ events = {
     "2015-08": "China sell-off",
 }
 page.figure(
-    cover(forecasts, events),
+    front.cover(forecasts, events),
     "cover",
     caption="The thing to be forecast: the S&P 500’s daily volatility, measured from each day’s "
     "high and low. A simple regression called HAR follows its slow tides and misses its spikes. "

@@ -1,14 +1,14 @@
-# The assets that each chapter is built for. The first run of an edition carries the lesson; the
-# others become short result pages. `full` lists its own runs first and then adds those of `core`.
-# `paper` is what `volbook run CHAPTER --paper` runs. An entry is an asset, or a mapping with
-# `asset` and any of `pair_with`, `start`, `end`, `label`, `parameters` and the reading flags.
+# The assets that each chapter is built for. `core` is the default edition, and `paper` is what
+# `volbook run CHAPTER --paper` runs. The edition `full` has the runs of all three lists.
+# The run marked `lesson`, or else the first of the edition's own list, carries the lesson; the
+# others become short result pages. An entry is an asset, or a mapping with `asset` and any of
+# `pair_with`, `start`, `end`, `label`, `lesson`, `parameters` and the reading flags.
 
 copula-rv:
   paper:
-    - {asset: sp500-rv, end: 2006-12-29, label: paper}
+    - {asset: sp500-rv, end: 2006-12-29, label: paper, lesson: true}
   core: [sp500, nasdaq, wti, ecb-eurusd, ecb-usdjpy, ecb-gbpusd, ecb-usdchf, ecb-audusd]
   full:
-    - {asset: sp500-rv, end: 2006-12-29, label: paper}
     - sp500-oxford
     - spy-5min
     - ge-daily
@@ -56,13 +56,6 @@ mem-fic:
   full:
     - {asset: axp-rv, end: 2007-12-31, label: lesson}  # the paper's design, two years later
     - {asset: axp-rv, parameters: {forecast_days: 2500}}
-    - {asset: axp-rv, end: 2005-12-30, label: paper}
-    - {asset: mcd-rv, end: 2005-12-30, label: paper}
-    - {asset: wmt-rv, end: 2005-12-30, label: paper}
-    - {asset: axp-daily, start: 2001-02-01, end: 2005-12-30, label: paper}
-    - {asset: ge-daily, start: 2001-02-01, end: 2005-12-30, label: paper}
-    - {asset: mcd-daily, start: 2001-02-01, end: 2005-12-30, label: paper}
-    - {asset: wmt-daily, start: 2001-02-01, end: 2005-12-30, label: paper}
     - spy-5min
     - sp500-rv
     - {asset: ibm-rv, parameters: {forecast_days: 2500}}
@@ -72,12 +65,11 @@ mem-fic:
 
 dynamic-copula:
   paper:
-    - {asset: msm-usddem, pair_with: msm-usdjpy, start: 1986-04-27, end: 1998-10-25, label: paper}
+    - {asset: msm-usddem, pair_with: msm-usdjpy, start: 1986-04-27, end: 1998-10-25, label: paper, lesson: true}
   core:
     - {asset: ecb-eurusd, pair_with: ecb-usdjpy, invert: true}
     - {asset: sp500, pair_with: wti}
   full:
-    - {asset: msm-usddem, pair_with: msm-usdjpy, start: 1986-04-27, end: 1998-10-25, label: paper}
     - {asset: gbpusd-1h, pair_with: usdjpy-1h, invert: true}
     - {asset: eurusd-4h, pair_with: usdjpy-4h, invert: true}
     - {asset: bac-1h, pair_with: spy-1h}
@@ -89,7 +81,7 @@ dynamic-copula:
 
 gegenbauer-sv:
   paper:
-    - {asset: fed-eurusd, start: 2005-10-04, end: 2015-11-25, label: paper}
+    - {asset: fed-eurusd, start: 2005-10-04, end: 2015-11-25, label: paper, lesson: true}
     - {asset: fed-usdjpy, start: 2005-10-04, end: 2015-11-25, label: paper}
     - {asset: fed-gbpusd, start: 2005-10-04, end: 2015-11-25, label: paper}
   core:
@@ -97,9 +89,6 @@ gegenbauer-sv:
     - {asset: ecb-usdjpy, start: 2005-10-04, end: 2015-11-25}
     - {asset: ecb-gbpusd, start: 2005-10-04, end: 2015-11-25}
   full:
-    - {asset: fed-eurusd, start: 2005-10-04, end: 2015-11-25, label: paper}
-    - {asset: fed-usdjpy, start: 2005-10-04, end: 2015-11-25, label: paper}
-    - {asset: fed-gbpusd, start: 2005-10-04, end: 2015-11-25, label: paper}
     - sp500
     - axp-daily
     - ge-daily

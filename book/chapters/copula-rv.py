@@ -37,7 +37,6 @@ import pandas as pd
 import volbook
 from volbook.copulas import Clayton, Gaussian, Gumbel, pseudo_observations
 from volbook.display import Page, label
-from volbook.display import copula_rv as draw
 from volbook.display.text import listing
 from volbook.evaluation.comparison import diebold_mariano
 from volbook.evaluation.exceedance import exceedance, normal_exceedance, rolling_exceedance
@@ -45,9 +44,10 @@ from volbook.evaluation.losses import squared_error
 from volbook.models import rolling_forecast
 from volbook.models.har import HAR
 from volbook.models.markov import CopulaHAR, CopulaMarkov, predictive, simulate_chain
-from volbook.replication import copula_rv as paper
+from volbook.papers.copula_rv import claims as paper
+from volbook.papers.copula_rv import figures as draw
+from volbook.papers.copula_rv import study, tables
 from volbook.replication.claims import by_threshold, scorecard
-from volbook.workflows import copula_rv as study
 from volbook.workflows import prepare
 
 page = Page()
@@ -380,9 +380,9 @@ ours, our_errors = study.evaluate(forecasts)
 # both. Levels of MSPE depend on the asset and the years, so compare ratios with the paper's.
 
 # %% tags=["hide-input", "result"]
-printed, printed_errors = paper.table_one()
+printed, printed_errors = tables.table_one()
 page.forecasts(forecasts)
-page.comparison(paper.comparison(ours, our_errors))
+page.comparison(tables.comparison(ours, our_errors))
 at_bound = result.details.filter(like="_at_bound").sum()
 at_bound = at_bound[at_bound > 0].rename(lambda name: label(name.removesuffix("_at_bound")))
 page.say(
@@ -407,8 +407,8 @@ page.figure(
 
 
 def show(name, columns, caption, **options):
-    errors = draw.errors_beside(our_errors, printed_errors, columns)
-    page.table(draw.beside(ours, printed, columns), name, caption=caption, se=errors, **options)
+    errors = tables.errors_beside(our_errors, printed_errors, columns)
+    page.table(tables.beside(ours, printed, columns), name, caption=caption, se=errors, **options)
 
 
 show(
@@ -517,7 +517,7 @@ page.figure(
 
 # %% tags=["hide-input", "result"]
 measures = study.across_measures(data, daily, forecasts, measured, contestants, window)
-shown = draw.measures_table(measures)
+shown = tables.measures_table(measures)
 page.table(
     shown,
     "measures",

@@ -41,22 +41,22 @@ from volbook.copulas import Gaussian, Student
 from volbook.copulas.change_points import break_p_value, scan, segment
 from volbook.copulas.dynamic import fit_dynamic
 from volbook.display import Page
-from volbook.display import dynamic_copula as draw
-from volbook.display import dynamic_copula_tables as show
 from volbook.display.text import listing
 from volbook.models.margins import select_margin
 from volbook.models.margins_scan import scan_margin
-from volbook.replication import dynamic_copula as paper
-from volbook.replication import dynamic_copula_tables as numbers
-from volbook.replication.claims import scorecard
-from volbook.replication.published import published
-from volbook.workflows.dynamic_copula import FREQUENCY_NAMES, prepare_pair
-from volbook.workflows.dynamic_copula_fits import (
+from volbook.papers.dynamic_copula import claims as paper
+from volbook.papers.dynamic_copula import figures as draw
+from volbook.papers.dynamic_copula import numbers
+from volbook.papers.dynamic_copula import tables as show
+from volbook.papers.dynamic_copula.pair import FREQUENCY_NAMES, prepare_pair
+from volbook.papers.dynamic_copula.study import (
     FAMILIES,
     breaks_under_drift,
     fit_static,
     to_uniforms,
 )
+from volbook.replication.claims import scorecard
+from volbook.replication.published import published
 
 page = Page()
 

@@ -26,14 +26,15 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from volbook.display import gegenbauer_sv as draw
-from volbook.display.gegenbauer_sv_tables import SYMBOLS
 from volbook.display.page import Page
 from volbook.evaluation.durations import duration_tests
-from volbook.replication import gegenbauer_sv as paper
+from volbook.papers.gegenbauer_sv import claims as paper
+from volbook.papers.gegenbauer_sv import figures as draw
+from volbook.papers.gegenbauer_sv import numbers
+from volbook.papers.gegenbauer_sv.simulation import simulate_estimates, summarise
+from volbook.papers.gegenbauer_sv.tables import SYMBOLS
 from volbook.replication.claims import scorecard
 from volbook.replication.published import compare, published
-from volbook.workflows.gegenbauer_sv_simulation import simulate_estimates, summarise
 
 page = Page()
 titles = {
@@ -55,7 +56,7 @@ titles = {
 # autocovariances instead. The paper's long-memory design seems to have been scaled by that formula.
 
 # %% tags=["hide-input"]
-designs = paper.designs()
+designs = numbers.designs()
 rows = {}
 for name, design in designs.items():
     process, d = design.process, design.d

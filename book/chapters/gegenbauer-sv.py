@@ -45,8 +45,6 @@ import numpy as np
 import pandas as pd
 
 import volbook
-from volbook.display import gegenbauer_sv as draw
-from volbook.display.gegenbauer_sv_tables import SYMBOLS, Beside, with_errors
 from volbook.display.movable import movable
 from volbook.display.page import Page
 from volbook.display.style import label
@@ -65,11 +63,13 @@ from volbook.models.gegenbauer import (
     periodogram,
     profile_glmsv,
 )
-from volbook.replication import gegenbauer_sv as paper
+from volbook.papers.gegenbauer_sv import claims as paper
+from volbook.papers.gegenbauer_sv import figures as draw
+from volbook.papers.gegenbauer_sv import numbers, study
+from volbook.papers.gegenbauer_sv.errata import PaperGLMSV
+from volbook.papers.gegenbauer_sv.tables import SYMBOLS, Beside, with_errors
 from volbook.replication.claims import scorecard
-from volbook.workflows import gegenbauer_sv as study
 from volbook.workflows import prepare
-from volbook.workflows.gegenbauer_sv_errata import PaperGLMSV
 
 page = Page()
 data = volbook.load(asset, start=start, end=end)
@@ -175,7 +175,7 @@ page.data(
         if same_data
         else [
             "These are not the paper’s data. Its numbers for the "
-            f"{paper.CURRENCIES[beside.currency]} in 2005–2015 are shown only for scale."
+            f"{numbers.CURRENCIES[beside.currency]} in 2005–2015 are shown only for scale."
         ]
     ),
 )
@@ -309,7 +309,7 @@ page.say(
     "The best pole marks {cycle}; the paper's {currency} has one of {theirs:.1f} days. The fit "
     "{converged}{bounds}.",
     cycle=f"a cycle of {fit.process.period:.1f} days" if fit.eta < 1 else "no cycle",
-    currency=paper.CURRENCIES[beside.currency],
+    currency=numbers.CURRENCIES[beside.currency],
     theirs=their_period,
     converged="converged" if fit.converged else "did not converge",
     bounds=f", with {listing(SYMBOLS[name].lower() for name in fit.at_bound)} at a bound"
@@ -609,9 +609,9 @@ if same_data:
 
 # %% tags=["hide-input"]
 floors = {}
-for code, name in paper.CURRENCIES.items():
-    floor = paper.paper_table(6, code).loc["regression_se"] ** 2 * 498 / 500 / 2
-    both = {"Printed": paper.paper_table(7, code).loc["c=2"], "Floor": floor}
+for code, name in numbers.CURRENCIES.items():
+    floor = numbers.paper_table(6, code).loc["regression_se"] ** 2 * 498 / 500 / 2
+    both = {"Printed": numbers.paper_table(7, code).loc["c=2"], "Floor": floor}
     floors[name.title()] = {
         (label(m), k): v[m] for m in ("garch", "glmsv") for k, v in both.items()
     }
@@ -629,8 +629,8 @@ page.table(
 
 # %% tags=["hide-input"]
 implied = {}
-for code, name in paper.CURRENCIES.items():
-    v = paper.paper_table(5, code)["value"]
+for code, name in numbers.CURRENCIES.items():
+    v = numbers.paper_table(5, code)["value"]
     process = Garma(v["d"], v["eta"], ar=(v["phi"],), sigma=v["sigma"])
     implied[f"Paper, {name}"] = process.autocovariances(1)[0], v["sigma_eps"] ** 2
 implied["Ours"] = fit.process.autocovariances(1)[0], fit.sigma_eps**2
@@ -726,7 +726,7 @@ page.table(
 # **Table 8 seems to have copying slips.** Our comparison shows its entries as printed.
 
 # %% tags=["once", "hide-input"]
-yen, euro, pound = (paper.paper_table(8, code) for code in paper.CURRENCIES)
+yen, euro, pound = (numbers.paper_table(8, code) for code in numbers.CURRENCIES)
 page.say(
     "The euro's GARCH columns equal the yen's in {same} of {cells} cells. Two of the pound's "
     "p-values are {p5:.2f} and {p1:.2f}. The yen's Gegenbauer SV violates its 5% limit on {a:.1%} of "

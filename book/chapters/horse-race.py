@@ -37,12 +37,12 @@ import pandas as pd
 
 import volbook
 from volbook.display import Page, label
-from volbook.display import horse_race as draw
-from volbook.display import horse_race_tables as show
 from volbook.display.text import listing
 from volbook.models.har import HAR
+from volbook.papers.horse_race import figures as draw
+from volbook.papers.horse_race import tables as show
+from volbook.papers.horse_race.claims import judge
 from volbook.replication.claims import scorecard
-from volbook.replication.horse_race import judge
 from volbook.workflows.race import race_data, run_race
 from volbook.workflows.race_scores import backtests, losses, standings, turbulent, winners
 

@@ -42,21 +42,21 @@ from scipy import integrate, optimize, stats
 
 import volbook
 from volbook.display import Page
-from volbook.display import mem_fic_figures as figures
-from volbook.display.mem_fic import Tables
 from volbook.display.tables import p_value
 from volbook.display.text import listing
 from volbook.evaluation.comparison import confidence_set, diebold_mariano
 from volbook.measures.regressors import regressors
 from volbook.models.mem import fit_mem, fit_submodels, select_submodels
-from volbook.replication import mem_fic as paper
+from volbook.papers.mem_fic import claims as paper
+from volbook.papers.mem_fic import figures, numbers
+from volbook.papers.mem_fic import study as steps
+from volbook.papers.mem_fic.tables import Tables
 from volbook.replication.claims import by_threshold, scorecard
 from volbook.replication.published import published
-from volbook.workflows import mem_fic as steps
 
 page = Page()
 data = volbook.load(asset, start=start, end=end)
-stock = paper.reference_stock(data.name, compare_with)
+stock = numbers.reference_stock(data.name, compare_with)
 daily = steps.paper_measure(data, measure, overnight=overnight, zeros=zeros, window=window)
 days = steps.days_to_forecast(len(daily.table), window, forecast_days)
 options = {
@@ -147,7 +147,7 @@ notes = [f"Volatility is measured by the {daily.description}.{stand_in}", *daily
 notes.append(f"We forecast {days:,} days, {study.dates[0]:%Y-%m-%d} to {study.dates[-1]:%Y-%m-%d}.")
 if forecast_days and days < forecast_days:
     notes.append(f"The series is too short for the {forecast_days:,} that were asked for.")
-if paper.stock_of(data.name) != stock or not paper.in_paper_years(data.name, study.dates):
+if numbers.stock_of(data.name) != stock or not paper.in_paper_years(data.name, study.dates):
     notes.append(
         f"The paper's numbers for {stock} in 2004 and 2005 appear beside ours as a guide to their "
         "size and pattern. Our asset or years differ, so they are not meant to match."
@@ -557,7 +557,7 @@ replication = paper.is_replication(data.name, study, as_in_paper)
 findings = paper.judge_study(study)
 page.scorecard(scorecard(findings, replication))
 if paper.in_paper_years(data.name, study.dates):
-    page.comparison(*paper.comparisons(paper.stock_of(data.name), wide, tables.shown))
+    page.comparison(*numbers.comparisons(numbers.stock_of(data.name), wide, tables.shown))
 
 summed = study.with_selection(select_submodels(fits, **{**options, "summed_information": True}))
 changed = [
@@ -618,7 +618,7 @@ tables.loss_readings()
 # VaR that is always a little too low wins the sign test.
 
 # %% tags=["hide-input"]
-p = paper.paper_table(10, "GE")[["VaR99_DM_p", "VaR95_DM_p"]].query("VaR99_DM_p > 0.1")
+p = numbers.paper_table(10, "GE")[["VaR99_DM_p", "VaR95_DM_p"]].query("VaR99_DM_p > 0.1")
 page.say(
     "For GE, {same} of the paper's {count} insignificant p-values are the same to three decimals at "
     "99% and at 95%. Our guess is that they come from a sign test.",

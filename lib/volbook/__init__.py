@@ -4,9 +4,11 @@ The three verbs are :func:`load` an asset, :func:`run` a chapter on it, and :fun
 next day. They are imported on first use, so that ``volbook --help`` loads no numerical library.
 """
 
+import sys
 from importlib import import_module
 from typing import Any
 
+from volbook._compat import OldPaths
 from volbook.errors import InputError
 
 __version__ = "0.1.0"
@@ -17,6 +19,8 @@ _HOMES = {
     "forecast": "volbook.workflows.tomorrow",
     "run": "volbook.publish",
 }
+
+sys.meta_path.append(OldPaths())
 
 
 def __getattr__(name: str) -> Any:

@@ -179,3 +179,14 @@ def test_pdf_document_links_within_itself_and_unfolds(tmp_path):
     (link,) = book.select("a[href]")
     assert book.select_one(link["href"]).has_attr("open")
     assert book.img["src"] == (tmp_path / "_images" / "x.png").as_uri()
+
+
+def test_a_heading_that_a_cell_displays_becomes_a_section():
+    texts = ["Before", "## One", "First", "## Two", "## Not alone\non its line"]
+    outputs = [new_output("display_data", {"text/markdown": text}) for text in texts]
+    page = pages.with_computed_sections(new_notebook(cells=[new_code_cell("x", outputs=outputs)]))
+    found = [
+        [each.data["text/markdown"] for each in cell.outputs] if "outputs" in cell else cell.source
+        for cell in page.cells
+    ]
+    assert found == [["Before"], "## One", ["First"], "## Two", [texts[-1]]]

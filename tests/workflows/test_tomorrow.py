@@ -7,7 +7,7 @@ from scipy.signal import lfilter
 
 import volbook
 from volbook.cli import main
-from volbook.display.horse_race_forecast import forecast_text
+from volbook.display.forecast import forecast_text
 from volbook.models.garch import RiskMetrics
 from volbook.models.har import HAR
 from volbook.models.rolling import rolling_forecast

@@ -44,7 +44,8 @@ def _forecast(args: argparse.Namespace) -> int:
     if not assets:
         raise InputError("Name an asset, as in: volbook forecast sp500")
 
-    from volbook.display.horse_race_forecast import forecast_csv, forecast_text
+    from volbook.display.forecast import forecast_text
+    from volbook.display.text import csv_text
     from volbook.workflows.tomorrow import forecast
 
     settings = {name: getattr(args, name) for name in _SETTINGS} | reading_options(args)
@@ -60,7 +61,7 @@ def _forecast(args: argparse.Namespace) -> int:
         for note in table.attrs["notes"]:
             print(f"{table['asset'].iloc[0]}: {note}", file=sys.stderr)
         if args.csv:
-            print(forecast_csv(table, header=first), end="", flush=True)
+            print(csv_text(table, index=False, header=first), end="", flush=True)
         else:
             print("\n" * (not first) + forecast_text(table, args.benchmark), flush=True)
         first = False

@@ -72,7 +72,7 @@ def _run(args: argparse.Namespace) -> int:
     for folder in dict.fromkeys(outcome.folder for outcome in outcomes if outcome.folder):
         print(printable(str(folder / "report.html")))
     if len(specs) > 1 or args.lists:
-        from volbook.publish.summary import summarise
+        from volbook.publish.closing import summarise
 
         print(summarise(outcomes, args.out))
     return exit_status(outcomes)

@@ -8,7 +8,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from volbook.display.page import Page, anchor, png
+from volbook.display.page import Page, anchor, keep_figure, png, style_element
 from volbook.display.tables import Format
 from volbook.errors import InputError
 
@@ -63,18 +63,15 @@ def movable(
             f"The {len(frames)} frames of {name} take {size / 1e6:.1f} MB, and a page can afford "
             f"{_MOST_BYTES / 1e6:.1f}. Pass fewer values, or draw fewer points."
         )
-    if page.folder:
-        (page.folder / "figures").mkdir(parents=True, exist_ok=True)
-        (page.folder / "figures" / f"{name}.png").write_bytes(kept)
+    keep_figure(page.folder, name, kept)
 
     images = "".join(
         _image(frame, f"{alt} {label}: {text}.", text, shown=i == start)
         for i, (frame, text) in enumerate(zip(frames, texts, strict=True))
     )
-    style = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
     setting = escape(texts[start])
     page.html(
-        f"<style>{' '.join(style.split())}</style>"
+        f"{style_element(Path(__file__).with_suffix('.css'))}"
         f'<figure class="vb-figure vb-movable" id="{anchor("figure", name)}">{images}'
         f'<div class="vb-slider"><span aria-hidden="true">{escape(label)}</span>'
         f'<input type="range" min="0" max="{len(values) - 1}" step="1" value="{start}" '

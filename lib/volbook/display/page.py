@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from volbook.data.asset import Asset
-from volbook.display.tables import Format, table_html
+from volbook.display.tables import Format, scrolling, table_html
 from volbook.display.text import fill, listing, write_csv
 
 _DPI = 160
@@ -43,17 +43,14 @@ class Page:
         """Show HTML that the caller has escaped, with a ``description`` for plain-text readers."""
         if not self._styled:
             # Jupyter and Colab have no stylesheet of ours, so a page's first output carries it.
-            style = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
-            markup, self._styled = f"<style>{' '.join(style.split())}</style>{markup}", True
+            markup, self._styled = style_element(Path(__file__).with_suffix(".css")) + markup, True
         markup = f'<div class="vb tex2jax_ignore mathjax_ignore">{markup}</div>'
         display({"text/html": markup, "text/plain": description}, raw=True)
 
     def figure(self, figure: Figure, name: str, *, caption: str, alt: str) -> None:
         """Show a figure. ``caption`` says what to see in it, and ``alt`` what it looks like."""
         image = png(figure)
-        if self.folder:
-            (self.folder / "figures").mkdir(parents=True, exist_ok=True)
-            (self.folder / "figures" / f"{name}.png").write_bytes(image)
+        keep_figure(self.folder, name, image)
         source = f"data:image/png;base64,{base64.b64encode(image).decode()}"
         self.html(
             f'<figure class="vb-figure" id="{anchor("figure", name)}">'
@@ -150,8 +147,7 @@ class Page:
         self.html(f'<pre class="vb-command" tabindex="0">{html.escape(command)}</pre>', command)
 
     def _show_table(self, table: str, identity: str, caption: str, fold: bool) -> None:
-        text = html.escape(caption)
-        body = f'<div class="vb-scroll" tabindex="0" role="group" aria-label="{text}">{table}</div>'
+        text, body = html.escape(caption), scrolling(table, caption)
         outer, inner = ("details", "summary") if fold else ("figure", "figcaption")
         self.html(
             f'<{outer} class="vb-table" id="{identity}"><{inner}>{text}</{inner}>{body}</{outer}>',
@@ -174,6 +170,18 @@ _KINDS = {
 def anchor(kind: str, name: str) -> str:
     """The HTML id of a figure or a table."""
     return f"{kind}-{re.sub(r'[^a-z0-9]+', '-', name.lower())}"
+
+
+def keep_figure(folder: Path | None, name: str, image: bytes) -> None:
+    """Write a figure to the run folder, if there is one."""
+    if folder:
+        (folder / "figures").mkdir(parents=True, exist_ok=True)
+        (folder / "figures" / f"{name}.png").write_bytes(image)
+
+
+def style_element(sheet: Path) -> str:
+    """A style sheet on one line, for an output to carry."""
+    return f"<style>{' '.join(sheet.read_text(encoding='utf-8').split())}</style>"
 
 
 def png(figure: Figure, dpi: int = _DPI) -> bytes:

@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from volbook.replication.claims import VERDICTS
+
 Format = str | Callable[[Any], str]
 
-_MARKS = {"holds": "✓", "fails": "✗", "inconclusive": "?", "not applicable": "–"}
+MARKS = dict(zip(VERDICTS, "✓✗?–", strict=True))
 
 
 def number(value: Any, digits: int = 4) -> str:
@@ -47,8 +49,14 @@ def p_value(value: float) -> str:
 def verdict_badge(verdict: str) -> str:
     """A verdict as HTML that reads without colour."""
     kind = html.escape(verdict.replace(" ", "-"))
-    mark = f'<span aria-hidden="true">{_MARKS.get(verdict, "")}</span>'
+    mark = f'<span aria-hidden="true">{MARKS.get(verdict, "")}</span>'
     return f'<span class="vb-verdict vb-{kind}">{mark} {html.escape(verdict)}</span>'
+
+
+def scrolling(table: str, name: str) -> str:
+    """A table's HTML in a box that scrolls sideways, by keyboard too. ``name`` is plain text."""
+    box = f'class="vb-scroll" tabindex="0" role="group" aria-label="{html.escape(name)}"'
+    return f"<div {box}>{table}</div>"
 
 
 def table_html(

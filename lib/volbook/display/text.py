@@ -41,6 +41,11 @@ def listing(items: Iterable[str]) -> str:
     return f"{', '.join(most)} and {last}" if most else last
 
 
+def counted(n: int, noun: str) -> str:
+    """A number with its noun, in the plural unless it is one."""
+    return f"{n:,} {noun}{'s' * int(n != 1)}"
+
+
 def inert(value: Any) -> Any:
     """``value``, behind an apostrophe if a spreadsheet would take it for a formula."""
     risky = isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value)
@@ -48,7 +53,13 @@ def inert(value: Any) -> Any:
 
 
 def write_csv(frame: pd.DataFrame, path: Path, *, index: bool = True) -> None:
-    """Write ``frame`` at full precision, with one header row and no live formula."""
+    """Write :func:`csv_text` to a file, as UTF-8."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(csv_text(frame, index=index), encoding="utf-8", newline="")
+
+
+def csv_text(frame: pd.DataFrame, *, index: bool = True, header: bool = True) -> str:
+    """``frame`` at full precision, with one header row and no live formula."""
     frame = frame.copy()
     if isinstance(frame.columns, pd.MultiIndex):
         frame.columns = [" ".join(filter(None, map(str, parts))) for parts in frame.columns]
@@ -59,5 +70,4 @@ def write_csv(frame: pd.DataFrame, path: Path, *, index: bool = True) -> None:
         if dtype.kind == "O":
             frame.isetitem(position, frame.iloc[:, position].astype(object).map(inert))
     frame.columns = [inert(name) for name in frame.columns]
-    path.parent.mkdir(parents=True, exist_ok=True)
-    frame.to_csv(path, index=False, encoding="utf-8", lineterminator="\n")
+    return str(frame.to_csv(index=False, header=header, lineterminator="\n"))

@@ -87,8 +87,8 @@ def run(
     >>> run.scorecard[["claim", "verdict"]]  # doctest: +SKIP
     """
     from volbook.publish.batch import execute
+    from volbook.publish.closing import summarise
     from volbook.publish.request import request, split_options
-    from volbook.publish.summary import summarise
 
     many = isinstance(asset, list | tuple)
     assets: Sequence[Any] = asset if many else [] if asset is None else [asset]

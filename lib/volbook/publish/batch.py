@@ -10,15 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from volbook.errors import InputError
-from volbook.publish.folders import Store, read_record
+from volbook.papers import paper_of
+from volbook.publish.folders import Store
 from volbook.publish.jobs import page_job, run_job
 from volbook.publish.pool import Pool, PoolLostError, open_pool
 from volbook.publish.progress import Progress
 from volbook.publish.specs import TIMEOUT, Outcome, PageSpec, Spec
 from volbook.publish.worker import Job, Result
-
-# The chapters that take longer than the rest, ranked; used only to order the queue.
-_LENGTH = {"horse-race": 3, "gegenbauer-sv": 2, "mem-fic": 1, "dynamic-copula": 1}
+from volbook.replication.runs import read_record
 
 
 def execute(
@@ -57,16 +56,18 @@ def queue_order(specs: Sequence[Spec]) -> list[int]:
     """The order in which to start the specs.
 
     One run of each paper goes first, so that parallel kernels compile different models. The other
-    pages follow, while that finishes; only then the race, which needs every model. Within each
-    stage the longest go first, so that no lane is left with a long run at the end.
+    pages follow, while that finishes; only then the book's own chapters, which use every paper's
+    models. Within each stage the longest go first, so that no lane is left with a long run at
+    the end.
     """
-    seen = {"horse-race"}
+    seen = set()
     keys = []
     for spec in specs:
         if isinstance(spec, PageSpec):
             keys.append((1, -spec.page.endswith("-simulation")))
         else:
-            keys.append((2 if spec.chapter in seen else 0, -_LENGTH.get(spec.chapter, 0)))
+            paper = paper_of(spec.chapter)
+            keys.append((0 if paper.source and spec.chapter not in seen else 2, -paper.effort))
             seen.add(spec.chapter)
     return sorted(range(len(specs)), key=keys.__getitem__)
 
@@ -210,7 +211,7 @@ def _changes(earlier: dict[str, Any] | None, record: dict[str, Any] | None) -> s
 def _default_jobs() -> int:
     """One run a core, within a container's limits, and about a gigabyte of memory for each."""
     import psutil
-    from dask.system import CPU_COUNT
+    from dask.system import CPU_COUNT  # the standard library cannot see a quota of processor time
 
     cores = min(CPU_COUNT, os.cpu_count() or 1)
     return max(1, min(cores, psutil.virtual_memory().total // 2**30))

@@ -2,18 +2,17 @@
 
 import contextlib
 import hashlib
-import json
 import os
 import re
 import shutil
 import unicodedata
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
 
 import locket
 
 from volbook.errors import InputError
+from volbook.replication.runs import read_record
 
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)", re.I)  # devices, on Windows
 _LONGEST = 48
@@ -37,15 +36,6 @@ def safe_name(text: str) -> str:
     name = re.sub(r"([-.])\1+", r"\1", name).strip("._-")
     name = name.encode()[:_LONGEST].decode(errors="ignore").rstrip("._-") or "asset"
     return f"{found[0]}_{name[found.end() :]}" if (found := _RESERVED.match(name)) else name
-
-
-def read_record(folder: Path) -> dict[str, Any] | None:
-    """A folder's ``run.json``, or None if it is no run folder."""
-    try:
-        record = json.loads((folder / "run.json").read_text(encoding="utf-8"))
-    except (OSError, ValueError):
-        return None
-    return record if isinstance(record, dict) and record.get("format") == 1 else None
 
 
 class Store:

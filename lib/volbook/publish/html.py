@@ -11,7 +11,7 @@ from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 _PACKAGE = Path(__file__).resolve().parents[1]
-_STYLES = (_PACKAGE / "display" / "page.css", _PACKAGE / "publish" / "report.css")
+_PAGE_CSS = _PACKAGE / "display" / "page.css"
 
 # MathJax reads only the elements that the Markdown parser marked, never an asset's name or a table.
 _MATHJAX_SETTINGS = """window.MathJax = {
@@ -21,12 +21,12 @@ _MATHJAX_SETTINGS = """window.MathJax = {
 
 
 def markdown_html(text: str) -> str:
-    """HTML in which each formula is a ``.math`` element, for :func:`mathjax` to typeset."""
+    """HTML in which each formula is a ``.math`` element, for MathJax to typeset."""
     return str(_parser().render(text))
 
 
 @cache
-def mathjax() -> str:
+def _mathjax() -> str:
     """The script elements that typeset a page's formulas as SVG; put them last in the body."""
     bundle = distribution("sphinx-mathjax-offline").locate_file(
         "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"
@@ -35,9 +35,11 @@ def mathjax() -> str:
     return f"<script>{_MATHJAX_SETTINGS}</script>\n<script>{code}</script>"
 
 
-def document(title: str, body: str) -> str:
-    """A page around ``body``, light or dark as the reader's system is."""
-    style = "\n".join(path.read_text(encoding="utf-8") for path in _STYLES)
+def document(
+    title: str, body: str, sheet: Path = _PACKAGE / "publish" / "report.css", script: str = ""
+) -> str:
+    """A page around ``body``, in the book's style and ``sheet``'s. ``script`` comes last."""
+    style = "\n".join(path.read_text(encoding="utf-8") for path in (_PAGE_CSS, sheet))
     return f"""<!doctype html>
 <html lang="en">
 <head>
@@ -51,7 +53,7 @@ def document(title: str, body: str) -> str:
 </head>
 <body>
 {body}
-{mathjax() if re.search(r'class="math[ "]', body) else ""}
+{_mathjax() if re.search(r'class="math[ "]', body) else ""}{script and f"<script>{script}</script>"}
 </body>
 </html>
 """

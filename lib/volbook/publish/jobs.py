@@ -10,10 +10,11 @@ from typing import Any
 
 from volbook.errors import InputError
 from volbook.publish.chapters import BOOK, chapter_path, read_notebook, without_tags
-from volbook.publish.folders import digest, read_record, safe_name
+from volbook.publish.folders import digest, safe_name
 from volbook.publish.parameters import INVERSIONS, Parameter, check_parameters, read_parameters
 from volbook.publish.specs import PageSpec, RunSpec
 from volbook.publish.worker import Job, read_files, versions
+from volbook.replication.runs import read_record
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 
@@ -137,12 +138,9 @@ def _reading(spec: RunSpec, role: str) -> dict[str, Any]:
 
 def _pack_model(model: str, files: dict[str, bytes]) -> str:
     """Add a reader's model file to ``files``, and return its address inside the run folder."""
-    file, _, name = model.rpartition(":")
-    if not file.endswith(".py") or not name.isidentifier():
-        raise InputError(f"A model is written FILE.py:NAME, as in mine.py:ewma; got {model!r}.")
-    path = Path(file).expanduser()
-    if not path.is_file():
-        raise InputError(f"There is no model file {file}.")
+    from volbook.workflows.race_entrants import model_address
+
+    path, name = model_address(model)
     source = path.read_bytes()
     address = f"models/{safe_name(path.stem)}.py"
     if files.get(address, source) != source:

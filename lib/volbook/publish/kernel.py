@@ -150,7 +150,7 @@ class _Kernel:
 
 
 def _close(loop: asyncio.AbstractEventLoop) -> None:
-    """Each Dask task gets a new loop, whose open files would otherwise pile up over a batch."""
+    """Each run gets a new loop, whose open files would otherwise pile up over a batch."""
     if pending := asyncio.all_tasks(loop):
         for task in pending:
             task.cancel()

@@ -49,17 +49,25 @@ def read_parameters(path: Path) -> dict[str, Parameter]:
     lines = cell[1].split("\n")
     found = {}
     try:
-        for node in ast.parse(cell[1]).body:
-            match node:
-                case (
-                    ast.Assign(targets=[ast.Name(id=name)], value=value)
-                    | ast.AnnAssign(target=ast.Name(id=name), value=ast.expr() as value)
-                ):
-                    last = lines[(node.end_lineno or node.lineno) - 1]
-                    comment = last.encode()[node.end_col_offset :].decode()
-                    found[name] = Parameter(name, ast.literal_eval(value), comment.strip(" #"))
+        for name, value in assignments(cell[1]):
+            last = lines[(value.end_lineno or value.lineno) - 1]
+            comment = last.encode()[value.end_col_offset :].decode().partition("#")[2]
+            found[name] = Parameter(name, ast.literal_eval(value), comment.strip(" #"))
     except (SyntaxError, ValueError) as error:
         raise InputError(f"The parameters cell of {path.name} may hold only literals.") from error
+    return found
+
+
+def assignments(source: str) -> list[tuple[str, ast.expr]]:
+    """The names that a cell sets at its top level, each with its expression."""
+    found = []
+    for node in ast.parse(source).body:
+        match node:
+            case (
+                ast.Assign(targets=[ast.Name(id=name)], value=value)
+                | ast.AnnAssign(target=ast.Name(id=name), value=ast.expr() as value)
+            ):
+                found.append((name, value))
     return found
 
 

@@ -16,7 +16,7 @@ from volbook.publish.specs import RunSpec
 EDITIONS = ("core", "full")
 
 _FIELDS = ("asset", "pair_with", "start", "end", "label")
-_SWITCHES = {"invert", "invert_pair", "unadjusted", "refresh"}
+_SWITCHES = {"invert", "invert_pair", "unadjusted", "refresh", "lesson"}
 
 
 @dataclass(frozen=True)
@@ -27,10 +27,17 @@ class Plan:
     pages: Mapping[str, Mapping[str, Mapping[str, Any]]]
 
     def runs(self, edition: str) -> list[RunSpec]:
-        """An edition's runs, each once. A chapter's first run carries the lesson."""
+        """An edition's runs, each once. ``full`` has those of all three lists.
+
+        A chapter's lesson comes first: the run that is marked so, or else the edition's first.
+        """
         runs = []
         for lists in self.chapters.values():
-            listed = [*lists.get(edition, ()), *lists.get("core", ())]
+            papers = lists.get("paper", []) if edition == "full" else []
+            own, core = lists.get(edition, []), lists.get("core", [])
+            marked = [spec for spec in (*own, *papers, *core) if spec.lesson]
+            lesson = [*marked, *own, *core, *papers][:1]
+            listed = [replace(spec, lesson=False) for spec in (*lesson, *papers, *own, *core)]
             distinct = {repr(spec): spec for spec in listed}.values()
             runs += [replace(spec, lesson=i == 0) for i, spec in enumerate(distinct)]
         return runs
@@ -40,7 +47,7 @@ class Plan:
         chapter_path(chapter)
         if not (runs := self.chapters.get(chapter, {}).get("paper")):
             raise InputError(f"{chapter} has no paper's data to run on. Name an asset instead.")
-        return runs
+        return [replace(spec, lesson=False) for spec in runs]
 
     def page_parameters(self, edition: str) -> dict[str, dict[str, Any]]:
         """Each listed page's parameters; ``full`` overrides ``core``."""
@@ -110,7 +117,9 @@ def _run(chapter: str, entry: Any, folder: Path) -> RunSpec:
     truth = {"true": True, "yes": True, "false": False, "no": False}
     for key in options.keys() & _SWITCHES:
         options[key] = truth.get(str(options[key]).lower(), options[key])
-    spec = RunSpec(chapter, **fields, parameters=parameters, reading=options)
+    if not isinstance(lesson := options.pop("lesson", False), bool):
+        raise InputError(f"lesson must be true or false; a run of {chapter} has {lesson!r}.")
+    spec = RunSpec(chapter, **fields, parameters=parameters, reading=options, lesson=lesson)
     check(spec)
     return spec
 

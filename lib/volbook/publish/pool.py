@@ -1,4 +1,4 @@
-"""Where jobs run: on Dask, here or on a cluster. A single lane needs no cluster at all."""
+"""Where jobs run: on this machine, or on a Dask cluster."""
 
 import asyncio
 import contextlib
@@ -14,9 +14,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from volbook.errors import InputError
+from volbook.publish.progress import note
 from volbook.publish.worker import Job, Result, work
 
 _PATIENCE = 120  # seconds to wait for a cluster's first worker, or for a new one
+_FILES_A_RUN = 32  # the sockets of a kernel and of its event loop; macOS starts with 256 in all
 
 
 class PoolLostError(Exception):
@@ -33,56 +35,44 @@ class Pool:
 
 def open_pool(jobs: int, scheduler: str | None) -> contextlib.AbstractContextManager[Pool]:
     """A pool that stops its kernels on leaving, however it is left."""
-    if scheduler:
-        return _cluster(scheduler, jobs)
-    return _local_cluster(jobs) if jobs > 1 else _one_lane()
+    return _cluster(scheduler, jobs) if scheduler else _here(jobs)
 
 
 @contextlib.contextmanager
-def _one_lane() -> Iterator[Pool]:
-    stop = threading.Event()
-    with ThreadPoolExecutor(1) as thread:
+def _here(jobs: int) -> Iterator[Pool]:
+    """Each run's kernel is a process of its own, so a thread need only wait for it.
+
+    A script that calls ``run()`` therefore needs no ``__main__`` guard.
+    """
+    stop, jobs = threading.Event(), _within_open_files(jobs)
+    with ThreadPoolExecutor(max(jobs, 1)) as threads:
         try:
             yield Pool(
-                lambda job: thread.submit(work, job, stop.is_set, itertools.count(1).__next__),
-                lambda: 1,
+                lambda job: threads.submit(work, job, stop.is_set, itertools.count(1).__next__),
+                lambda: jobs,
             )
         finally:
             stop.set()
 
 
-@contextlib.contextmanager
-def _local_cluster(jobs: int) -> Iterator[Pool]:
-    import dask
-    from distributed import Client, LocalCluster
+def _within_open_files(jobs: int) -> int:
+    """Raise the limit on open files to suit ``jobs``, or else say how many runs it allows."""
+    if sys.platform == "win32":
+        return jobs
+    import resource
 
-    # Each run's kernel is a process of its own, and the worker only waits for it. So the worker
-    # can live in this process, and a script that calls run() needs no __main__ guard.
-    settings = {
-        "distributed.scheduler.http.routes": [],
-        "distributed.worker.http.routes": [],
-        "distributed.worker.profile.enabled": False,
-        "distributed.admin.low-level-log-length": 0,  # the log would keep every job's data
-        "distributed.admin.tick.interval": "500ms",
-        "distributed.scheduler.worker-ttl": None,  # a laptop may sleep
-    }
-    with (
-        dask.config.set(settings),
-        LocalCluster(
-            n_workers=1,
-            threads_per_worker=jobs,
-            processes=False,
-            protocol="tcp",
-            host="127.0.0.1",
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},  # or it takes port 8787 anyway
-            memory_limit=0,
-            silence_logs=logging.CRITICAL,
-        ) as cluster,
-        Client(cluster, set_as_default=False) as client,
-        _submitting(client) as submit,
-    ):
-        yield Pool(submit, lambda: jobs)
+    limit, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+    needed = _FILES_A_RUN * (jobs + 2)
+    if limit == resource.RLIM_INFINITY or limit >= needed:
+        return jobs
+    wanted = needed if most == resource.RLIM_INFINITY else min(needed, most)
+    with contextlib.suppress(ValueError, OSError):
+        resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, most))
+        limit = wanted
+    allowed = max(1, min(jobs, limit // _FILES_A_RUN - 2))
+    if allowed < jobs:
+        note(f"Running {allowed} at a time, not {jobs}: this system allows {limit} open files.")
+    return allowed
 
 
 @contextlib.contextmanager
@@ -111,7 +101,7 @@ def _cluster(address: str, jobs: int) -> Iterator[Pool]:
 
     with silence_logging_cmgr(logging.CRITICAL), client, _submitting(client) as submit:
         if not client.nthreads():
-            print(f"Waiting for a worker at {address}.", file=sys.stderr, flush=True)
+            note(f"Waiting for a worker at {address}.")
         yield Pool(submit, lanes)
 
 

@@ -17,6 +17,11 @@ def printable(text: str) -> str:
     return _CONTROL.sub(lambda found: repr(found[0])[1:-1], text)
 
 
+def note(text: str) -> None:
+    """Tell the user something that is not a result."""
+    print(printable(text), file=sys.stderr, flush=True)
+
+
 class Progress:
     """Shows how far a batch of ``total`` runs has come."""
 
@@ -53,7 +58,7 @@ class Progress:
         """Print a line above the bar, and count ``step`` runs as ended."""
         self.count += step
         self.bar.update(self.task, completed=self.count)
-        print(printable(text), file=sys.stderr, flush=True)
+        note(text)
 
     def ended(self, outcome: Outcome) -> None:
         """Say how one run ended."""

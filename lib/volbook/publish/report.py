@@ -16,8 +16,7 @@ from pygments.lexers.python import PythonLexer
 
 from volbook.publish.chapters import tags
 from volbook.publish.html import document, markdown_html
-
-VERDICTS = ("holds", "fails", "inconclusive", "not applicable")
+from volbook.replication.claims import VERDICTS
 
 _HEADING = re.compile(r"<h([23])>(.*?)</h\1>", re.S)
 _LINK = re.compile(r'<a href="#([^"]*)">(.*?)</a>', re.S)

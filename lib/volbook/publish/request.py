@@ -9,11 +9,11 @@ from typing import Any
 from volbook.data.options import OPTION_NAMES
 from volbook.errors import InputError
 from volbook.publish.chapters import chapter_path, simulation_path
-from volbook.publish.folders import read_record
 from volbook.publish.jobs import check
 from volbook.publish.parameters import DATA_PARAMETERS, INVERSIONS, read_parameters
 from volbook.publish.plan import read_plan
 from volbook.publish.specs import PageSpec, RunSpec, Spec
+from volbook.replication.runs import read_record
 
 
 def request(

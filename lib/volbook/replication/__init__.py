@@ -1,1 +1,1 @@
-"""Each paper's claims and published numbers."""
+"""What all papers share: claims and verdicts, published numbers, and the record of a paper."""

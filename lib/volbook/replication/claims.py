@@ -21,6 +21,11 @@ class Verdict(StrEnum):
     NOT_APPLICABLE = "not applicable"
 
 
+VERDICTS = [str(verdict) for verdict in Verdict]
+#: The columns that every ``scorecard.csv`` has.
+CARD = ("claim", "statement", "paper", "ours", "verdict", "kind")
+
+
 @dataclass(frozen=True)
 class Claim:
     """Something a paper says, in our words, with the rule that judges it and the paper's figure."""
@@ -77,5 +82,5 @@ def scorecard(findings: Iterable[Finding], replication: bool) -> pd.DataFrame:
             )
             for f in findings
         ],
-        columns=["claim", "statement", "paper", "ours", "verdict", "kind", "rule"],
+        columns=[*CARD, "rule"],
     )

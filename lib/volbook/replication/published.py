@@ -1,33 +1,10 @@
 """The papers' own numbers, and ours set beside them."""
 
-from dataclasses import dataclass
 from functools import cache
-from typing import Literal
 
 import pandas as pd
 
 from volbook._resources import ROOT
-
-
-@dataclass(frozen=True)
-class Exhibit:
-    """A table or figure of a paper, and where the chapter answers it.
-
-    ``ours`` names our outputs as ``"tables/<name>"`` or ``"figures/<name>"``; ``page`` is the page
-    that makes them, if not the chapter. ``table`` is the key of its published numbers, if it has
-    any. ``cause`` and ``reason`` say why ours differs. The audit page accepts ``other data`` only
-    for numbers that lie within the sampling interval given to :func:`compare`, and ``erratum``
-    only where a cell demonstrates it; ``erratum_columns`` limits that to some columns.
-    """
-
-    label: str
-    title: str
-    ours: tuple[str, ...]
-    table: str | None = None
-    cause: Literal["none", "erratum", "other data", "unexplained"] = "none"
-    reason: str = ""
-    erratum_columns: tuple[str, ...] = ()
-    page: str | None = None
 
 
 @cache

@@ -11,14 +11,13 @@ from volbook.data.asset import Asset
 from volbook.errors import InputError
 from volbook.evaluation.shortfall import last_tails
 from volbook.measures.daily import Daily, with_returns
-from volbook.models.rolling import Forecasts, Model, mean_ahead, rolling_forecast
+from volbook.models.rolling import Model
 from volbook.workflows.preparation import prepare
-from volbook.workflows.race_entrants import COMBINED, OWN, Entrant, explain, field
+from volbook.workflows.race_entrants import Entrant, field
+from volbook.workflows.race_field import Field, has_returns, lay_out, roll_field
 from volbook.workflows.race_scaling import (
     COMBINATIONS,
-    FEWEST_SCALE_DAYS,
-    SCALE_DAYS,
-    WEIGHT_DAYS,
+    TAIL_DAYS,
     combinations,
     loss_weights,
     scales,
@@ -26,12 +25,7 @@ from volbook.workflows.race_scaling import (
 
 __all__ = ["Race", "race_data", "run_race"]
 
-#: The past errors from which VaR, shortfall and intervals are read.
-TAIL_DAYS = 500
 _FEWEST_TAIL_DAYS = 100
-# The race starts later for the sake of a long window only if this many days remain.
-_WORTH_WAITING = 500
-_FALLBACK_DAYS = 22
 
 
 @dataclass(frozen=True)
@@ -169,96 +163,66 @@ def run_race(
     ['har', 'last_week']
     """
     _check_settings(window, long_window, forecast_days, horizons, rescale)
-    horizons = sorted({1, *horizons})
     entrants = field(models, own, window, long_window)
-    known = [name for entrant in entrants for name in entrant.model.names]
-    if benchmark not in (*known, *COMBINATIONS):
-        names = ", ".join([*known, *COMBINATIONS])
-        raise InputError(f"The benchmark {benchmark!r} is not in the race. Choose from {names}.")
-
-    n, warm_up = len(daily), FEWEST_SCALE_DAYS + horizons[-1] - 1
-    stop = n + (tomorrow is not None)
-    if stop <= window + warm_up:
-        smaller = (n - warm_up - 60) // 50 * 50
-        fix = f"Use a window of {smaller} days, or" if smaller >= 100 else "Use"
+    _check_benchmark(benchmark, entrants)
+    course = lay_out(daily, window, forecast_days, sorted({1, *horizons}), tomorrow)
+    rolled = roll_field(entrants, course)
+    if benchmark in rolled.absent:
         raise InputError(
-            f"The series has {n:,} usable days. A {window}-day window, and {warm_up} days to set "
-            f"each model's scale, leave none to forecast. {fix} a longer series."
+            f"The benchmark {benchmark} cannot run: {rolled.absent[benchmark].reason}. Choose "
+            "another benchmark or change the window."
         )
-    start = max(window + warm_up, n - (forecast_days or n))
-    replay = n - start + max(TAIL_DAYS, 2 * horizons[-1]) + WEIGHT_DAYS + SCALE_DAYS + 2
-    index = daily.index if tomorrow is None else daily.index.insert(n, tomorrow)
-
-    rolled, absent = [], {}
-    for entrant in entrants:
-        result = _roll(entrant, daily, replay, horizons, tomorrow)
-        ready = entrant.window + warm_up
-        if isinstance(result, str):
-            absent.update(dict.fromkeys(entrant.model.names, result))
-            continue
-        rolled.append((entrant, result))
-        if tomorrow is None and n - ready >= _WORTH_WAITING:
-            start = max(start, ready)
-        if ready > (start if tomorrow is None else n):
-            reason = (
-                f"its {entrant.window:,}-day window and {warm_up} days to set its scale leave "
-                f"{max(stop - ready, 0):,} of the {n:,} days to forecast"
-            )
-            absent.update(dict.fromkeys(entrant.model.names, reason))
-    if benchmark in absent:
-        raise InputError(
-            f"The benchmark {benchmark} cannot run: {absent[benchmark]}. Choose another benchmark "
-            "or change the window."
-        )
-
-    days, span = index[start:], index[max(n - replay, 0) :]
-    described = _describe(rolled, days)
-    pool = list(described.index[described["family"] != OWN])
-    pool = pool if len(pool) > 1 else []
-    entered = described.drop(list(absent), errors="ignore")
-    for name in COMBINATIONS if pool else ():
-        entered.loc[name] = [COMBINED, "forecasts", 0, "Combined afresh at each horizon.", 0]
+    entered = rolled.describe()
     if benchmark not in entered.index:
         raise InputError(f"The benchmark {benchmark} needs at least two models to combine.")
-    unscaled = {h: _usable(rolled, h).reindex(span) for h in horizons}
-    filled = {h: _filled(frame, rolled, daily, index) for h, frame in unscaled.items()}
 
-    def target(variance: pd.Series, horizon: int) -> pd.Series:
-        return pd.Series(mean_ahead(variance.to_numpy(), horizon)[:stop], index).loc[span]
+    as_given = rolled.reading("measure") if rescale == "returns" else []
+    measured = _on_scale(rolled, daily["actual"] ** 2, as_given)
+    on_returns = {}
+    if has_returns(daily):
+        on_returns = _on_scale(rolled, daily["return"] ** 2 * daily.get("days_per_year", 252), [])
 
-    def forecast(variance: pd.Series, horizon: int, as_given: Sequence[str]) -> pd.DataFrame:
-        outcome, squared = target(variance, horizon), filled[horizon] ** 2
-        factor = scales(outcome, squared, horizon)
-        factor[as_given] = factor[as_given] * 0 + 1  # a model is ready on the same day either way
-        scaled = squared * factor
-        combined = [combinations(outcome, scaled[pool], horizon)] if pool else []
-        return np.sqrt(pd.concat([outcome.rename("actual"), scaled, *combined], axis=1))
-
-    as_given = list(described.index[(described["reads"] == "measure") & (rescale != "all")])
-    measured = {h: forecast(daily["actual"] ** 2, h, as_given) for h in horizons}
-    columns, on_returns = ["actual", *entered.index], {}
-    if "return" in daily and daily["return"].notna().all():
-        squares = daily["return"] ** 2 * daily.get("days_per_year", 252)
-        on_returns = {h: forecast(squares, h, []).loc[days, columns] for h in horizons}
-
-    first, raced = measured[1] ** 2, [name for name in entered.index if name not in COMBINATIONS]
-    entered["stand_ins"] = unscaled[1].loc[days, raced].isna().sum()
-    notes = []
-    if tomorrow is None and forecast_days is not None and len(days) < forecast_days:
-        notes.append(f"The series leaves {len(days):,} days to score, not {forecast_days:,}.")
+    days, columns, first = rolled.days, ["actual", *entered.index], measured[1] ** 2
+    raced = [name for name in entered.index if name not in COMBINATIONS]
+    short = tomorrow is None and forecast_days is not None and len(days) < forecast_days
     return Race(
         daily=daily,
         forecasts={h: frame.loc[days, columns] for h, frame in measured.items()},
-        on_returns=on_returns,
-        unscaled={h: frame.loc[days, raced] for h, frame in unscaled.items()},
-        scales=(first[raced] / filled[1][raced] ** 2).loc[days],
-        weights=loss_weights(first["actual"], first[pool], 1).loc[days],
-        history=measured[1].loc[index[max(start - TAIL_DAYS, 0) :], columns],
-        entrants=entered.fillna({"stand_ins": 0}).astype({"stand_ins": int}),
-        absent=absent,
+        on_returns={h: frame.loc[days, columns] for h, frame in on_returns.items()},
+        unscaled={h: frame.loc[days, raced] for h, frame in rolled.usable.items()},
+        scales=(first[raced] / rolled.filled[1][raced] ** 2).loc[days],
+        weights=loss_weights(first["actual"], first[rolled.pool], 1).loc[days],
+        history=measured[1].loc[course.index[max(rolled.start - TAIL_DAYS, 0) :], columns],
+        entrants=entered,
+        absent={name: absence.reason for name, absence in rolled.absent.items()},
         benchmark=benchmark,
-        notes=tuple(notes),
+        notes=(f"The series leaves {len(days):,} days to score, not {forecast_days:,}.",)
+        if short
+        else (),
     )
+
+
+def _on_scale(
+    rolled: Field, variance: pd.Series, as_given: Sequence[str]
+) -> dict[int, pd.DataFrame]:
+    """By horizon: the root of the mean ``variance``, each model rescaled to it, and their means."""
+    frames = {}
+    for horizon, forecasts in rolled.filled.items():
+        outcome, squared = rolled.course.outcomes(variance, horizon), forecasts**2
+        factor = scales(outcome, squared, horizon)
+        factor[as_given] = factor[as_given] * 0 + 1  # a model is ready on the same day either way
+        scaled = squared * factor
+        combined = [combinations(outcome, scaled[rolled.pool], horizon)] if rolled.pool else []
+        frames[horizon] = np.sqrt(pd.concat([outcome.rename("actual"), scaled, *combined], axis=1))
+    return frames
+
+
+def _check_benchmark(benchmark: str, entrants: Sequence[Entrant]) -> None:
+    names = [*(name for entrant in entrants for name in entrant.model.names), *COMBINATIONS]
+    if benchmark not in names:
+        raise InputError(
+            f"The benchmark {benchmark!r} is not in the race. Choose from {', '.join(names)}."
+        )
 
 
 def _check_settings(
@@ -270,85 +234,3 @@ def _check_settings(
             raise InputError(f"{name} must be a whole number of days, 1 or more; got {value!r}.")
     if rescale not in ("all", "returns"):
         raise InputError(f"rescale must be 'all' or 'returns'; got {rescale!r}.")
-
-
-def _roll(
-    entrant: Entrant,
-    daily: pd.DataFrame,
-    days: int,
-    horizons: Sequence[int],
-    tomorrow: pd.Timestamp | None,
-) -> Forecasts | str:
-    """An entrant's own forecasts, or the reason why it has none."""
-    model, window = entrant.model, entrant.window
-    if "return" in model.needs and ("return" not in daily or daily["return"].isna().any()):
-        return "it reads returns, and the data do not have a price for every day"
-    if missing := [column for column in model.needs if column not in daily]:
-        return f"it reads {', '.join(missing)}, which the data do not have"
-    if window < model.min_window:
-        return f"it needs a window of {model.min_window:,} days, not {window:,}"
-    if len(daily) <= window:
-        return f"it is fitted to {window:,} days, and the series has {len(daily):,}"
-    name = ", ".join(model.names)
-    try:
-        result = rolling_forecast(
-            model, daily, window=window, forecast_days=days, horizons=horizons, tomorrow=tomorrow
-        )
-    except InputError as error:
-        if entrant.family == OWN:
-            raise
-        return str(error).rstrip(".")
-    except Exception as error:
-        if entrant.family != OWN:
-            raise
-        raise InputError(f"The model {name} stopped with {explain(error)}") from error
-    if entrant.family == OWN and result.failed.all().any():
-        raise InputError(
-            f"The model {name} gave no usable forecast. Return annualised volatility in percent, "
-            "a positive number."
-        )
-    return result
-
-
-def _usable(rolled: Sequence[tuple[Entrant, Forecasts]], horizon: int) -> pd.DataFrame:
-    """The models' own forecasts, without those that are no positive number or have exploded."""
-    flag = "exploded" if horizon == 1 else f"exploded_{horizon}"
-    columns = {}
-    for entrant, result in rolled:
-        for name in entrant.model.names:
-            values = result.horizons[horizon][name]
-            exploded = np.asarray(result.details.get(f"{name}_{flag}", False), dtype=bool)
-            columns[name] = values.where(np.isfinite(values) & (values > 0) & ~exploded)
-    return pd.DataFrame(columns)
-
-
-def _filled(
-    own: pd.DataFrame,
-    rolled: Sequence[tuple[Entrant, Forecasts]],
-    daily: pd.DataFrame,
-    index: pd.Index,
-) -> pd.DataFrame:
-    """``own`` with the past month's mean in each gap after a model's first day."""
-    recent = daily["actual"].rolling(_FALLBACK_DAYS, min_periods=1).mean().reindex(index).shift()
-    columns = {
-        name: own[name].fillna(recent.loc[result.table.index])
-        for entrant, result in rolled
-        for name in entrant.model.names
-    }
-    return pd.DataFrame(columns)
-
-
-def _describe(rolled: Sequence[tuple[Entrant, Forecasts]], days: pd.Index) -> pd.DataFrame:
-    rows = {
-        name: (
-            entrant.family,
-            entrant.model.scale,
-            entrant.window,
-            entrant.model.horizon_rule,
-            int(result.failed.loc[days[0] :, name].sum()),
-        )
-        for entrant, result in rolled
-        for name in entrant.model.names
-    }
-    columns = ["family", "reads", "window", "horizon_rule", "failed"]
-    return pd.DataFrame.from_dict(rows, orient="index", columns=columns)

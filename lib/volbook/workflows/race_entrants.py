@@ -69,15 +69,21 @@ def field(
     return entrants
 
 
-def load_model(address: str) -> Forecaster:
-    """Run ``FILE.py`` of ``FILE.py:NAME``, and return its function, class or object ``NAME``."""
+def model_address(address: str) -> tuple[Path, str]:
+    """The file and the name of ``FILE.py:NAME``."""
     file, _, name = address.rpartition(":")
     if not file.endswith(".py") or not name.isidentifier():
         raise InputError(f"A model is written FILE.py:NAME, as in mine.py:ewma; got {address!r}.")
-    path = Path(file).expanduser()
-    spec = importlib.util.spec_from_file_location(f"_volbook_model_{path.stem}", path)
-    if spec is None or not path.is_file():
+    if not (path := Path(file).expanduser()).is_file():
         raise InputError(f"There is no model file {file}.")
+    return path, name
+
+
+def load_model(address: str) -> Forecaster:
+    """Run ``FILE.py`` of ``FILE.py:NAME``, and return its function, class or object ``NAME``."""
+    path, name = model_address(address)
+    spec = importlib.util.spec_from_file_location(f"_volbook_model_{path.stem}", path)
+    assert spec is not None, "the file is a .py"
     module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
     try:
         # Compiled here, since cached bytecode misses an edit made within the same second.

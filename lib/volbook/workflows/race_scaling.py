@@ -12,6 +12,8 @@ from volbook.evaluation.losses import qlike
 SCALE_DAYS = 250
 FEWEST_SCALE_DAYS = 60
 WEIGHT_DAYS = 60
+#: The past errors from which VaR, shortfall and intervals are read.
+TAIL_DAYS = 500
 COMBINATIONS = ("equal_weights", "loss_weights")
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from volbook import display
+from volbook import papers
 from volbook.publish.chapters import BOOK, chapter_names, chapter_path, read_notebook, tags
 from volbook.publish.export.deck import read_deck
 
@@ -57,7 +57,7 @@ def test_no_cell_needs_a_solution_that_students_lack(paths):
 @pytest.mark.parametrize("path", sorted((BOOK / "slides").glob("*.yml")), ids=lambda p: p.stem)
 def test_a_deck_is_brief_and_quotes_what_its_chapter_says(path):
     sources = [chapter_path(path.stem)]
-    sources += Path(display.__file__).parent.glob(f"{path.stem.replace('-', '_')}*.py")
+    sources += Path(papers.__file__).with_name(path.stem.replace("-", "_")).glob("*.py")
     trees = [ast.parse(source.read_text(encoding="utf-8")) for source in sources]
     texts = [n.value for tree in trees for n in ast.walk(tree) if isinstance(n, ast.Constant)]
     for slide in read_deck(path):

@@ -43,8 +43,8 @@ if trouble == "die" or (trouble == "die once" and len(Path(log).read_text().spli
     os._exit(1)
 if trouble == "hang":
     time.sleep(600)
-if trouble == "slow":
-    time.sleep(4)
+while trouble == "wait" and not Path(f"{log}.go").exists():
+    time.sleep(0.05)
 
 # %%
 seen = {"asset": asset, "window": window, "rows": rows, "prefix": sys.prefix}

@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 from tests.data.test_yahoo import service  # noqa: F401  (a stand-in for Yahoo)
 from volbook.errors import InputError
 from volbook.publish.batch import queue_order
+from volbook.publish.closing import summarise
 from volbook.publish.folders import Store, safe_name
 from volbook.publish.jobs import run_job
 from volbook.publish.request import request, split_options
 from volbook.publish.specs import Outcome, PageSpec, RunSpec
-from volbook.publish.summary import summarise
 from volbook.publish.worker import read_files
 
 

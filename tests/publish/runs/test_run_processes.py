@@ -80,8 +80,7 @@ def test_an_interrupt_leaves_no_kernel_and_no_folder(here, start, prices, name, 
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     wait_until(lambda: len(kernels()) == jobs)
-    listening = [c for c in psutil.Process(process.pid).net_connections() if c.status == "LISTEN"]
-    assert {each.laddr.ip for each in listening} <= {"127.0.0.1"}
+    assert not [c for c in psutil.Process(process.pid).net_connections() if c.status == "LISTEN"]
 
     process.send_signal(getattr(signal, name))
     err = process.communicate(timeout=120)[1]
@@ -96,7 +95,10 @@ def test_an_interrupt_leaves_no_kernel_and_no_folder(here, start, prices, name, 
 def test_two_commands_share_one_out(here, start, prices):
     prices(here / "other" / "a.csv", 50)
     files = ("a.csv", "other/a.csv")
-    both = [start("volbook", "run", "tiny.py", file, "-p", "trouble", "slow") for file in files]
+    words = ["-p", "trouble", "wait", "-p", "log", here / "log"]
+    both = [start("volbook", "run", "tiny.py", file, *words) for file in files]
+    wait_until(lambda: len(kernels()) == 2)
+    Path("log.go").touch()
     assert [process.wait(120) for process in both] == [0, 0]
     seen = [json.loads(p.read_text()) for p in Path("_build/runs/tiny").glob("*/seen.json")]
     assert sorted(each["rows"] for each in seen) == [40, 50]
@@ -110,11 +112,12 @@ def test_a_cluster_needs_none_of_our_files_and_survives_a_killed_worker(
     prices(here / "b.csv", 60)
     Path("mine.py").write_text("f = 1")
     words = ["tiny.py", "a.csv", "b.csv", "--model", "mine.py:f", "--scheduler", address]
-    process = start("volbook", "run", *words, "-p", "trouble", "slow", "-p", "log", here / "log")
+    process = start("volbook", "run", *words, "-p", "trouble", "wait", "-p", "log", here / "log")
 
     wait_until(kernels)
     kernel = psutil.Process(kernels()[0])
     next(workers[each.pid] for each in kernel.parents() if each.pid in workers).kill()
+    Path("log.go").touch()
 
     assert process.wait(180) == 0
     assert len(kernels()) == 3 and all(map(is_gone, kernels()))
@@ -156,3 +159,22 @@ def test_three_killed_workers_or_a_lost_scheduler_end_a_run(here, start, cluster
     assert process.returncode == 1 and "2 runs: 2 failed" in err and "--resume" in err
     assert "Traceback" not in err
     wait_until(lambda: is_gone(kernels()[-1]))
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sets a POSIX limit")
+@pytest.mark.parametrize(("most", "lanes"), [(1024, 10), (256, 6)])
+def test_ten_jobs_work_within_the_256_open_files_of_macos(here, start, prices, most, lanes):
+    import resource
+
+    files = [prices(here / f"{days}.csv", days) for days in range(50, 62)]
+    words = ["-p", "trouble", "wait", "-p", "log", here / "log", "--jobs", 10]
+    process = start(
+        *["volbook", "run", "tiny.py", *files, *words],
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (256, most)),
+    )
+    wait_until(lambda: len(kernels()) == lanes)
+    Path("log.go").touch()
+    said = process.communicate(timeout=180)[1]
+    assert process.returncode == 0 and b"12 runs: 12 made" in said
+    assert (b"Running 6 at a time, not 10" in said) == (lanes < 10)

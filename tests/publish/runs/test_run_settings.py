@@ -114,3 +114,15 @@ def test_dropping_cells_drops_the_headings_that_they_leave_empty():
         "## Code",
         "2",
     ]
+
+
+def test_full_has_the_papers_runs_by_rule(here):
+    Path("runs.yml").write_text(
+        "copula-rv: {paper: [wti], core: [sp500], full: [nasdaq, ecb-eurusd]}\n"
+        "mem-fic: {paper: [nasdaq, {asset: wti, lesson: true}], core: [sp500, nasdaq]}\n"
+    )
+    plan = read_plan("runs.yml")
+    full, core = ([s.asset + "*" * s.lesson for s in plan.runs(e)] for e in ("full", "core"))
+    assert full == ["nasdaq*", "wti", "ecb-eurusd", "sp500", "wti*", "nasdaq", "sp500"]
+    assert core == ["sp500*", "sp500*", "nasdaq"]
+    assert not any(spec.lesson for spec in plan.paper("mem-fic"))

@@ -7,17 +7,16 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
-import pandas as pd
 import yaml
 from bs4 import BeautifulSoup, Tag
 
 from volbook.display.page import anchor
 from volbook.display.tables import verdict_badge
 from volbook.errors import InputError
-from volbook.publish.export.selection import note
-from volbook.publish.folders import read_record
-from volbook.publish.html import markdown_html, mathjax
+from volbook.publish.html import document, markdown_html
 from volbook.publish.plain import plain_markdown
+from volbook.publish.progress import note
+from volbook.replication.runs import read_card, read_record
 
 Slide = Mapping[str, Any]
 
@@ -26,7 +25,6 @@ _CLAIMS_A_SLIDE = 4
 _EXTENSION = "an extension, not a replication"
 _SENTENCE_END = re.compile(r"(?:(?<=[.?])(?<!\b[A-Z]\.)|(?<=[.?]\*\*))\s+(?=[A-Z*])")
 _HERE = Path(__file__).parent
-_STYLES = (_HERE.parents[1] / "display" / "page.css", _HERE / "deck.css")
 _HELP = "← → move · N notes · Z zoom · F full screen"
 
 
@@ -70,33 +68,18 @@ def deck_html(slides: list[Slide], folder: Path) -> str:
                     f"The slide {slide['title']!r} needs {error.args[0]}, which this run does not "
                     "show. Correct the outline, or mark the slide `optional: true`."
                 ) from None
-    style = "\n".join(path.read_text(encoding="utf-8") for path in _STYLES)
     body = "\n".join(sections)
-    return f"""<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>{escape(cover["title"])}: {escape(run.record["title"])}</title>
-<link rel="icon" href="data:,">
-<style>
-{style}
-</style>
-</head>
-<body>
-<main class="vb">
+    return document(
+        f"{cover['title']}: {run.record['title']}",
+        f"""<main class="vb">
 {body}
 </main>
 <footer><span>{escape(run.record["title"])}</span>
 <button id="back" aria-label="Previous slide">‹</button><span id="place" aria-live="polite"></span>
-<button id="on" aria-label="Next slide">›</button></footer>
-{mathjax() if 'class="math' in body else ""}
-<script>
-{(_HERE / "deck.js").read_text(encoding="utf-8")}
-</script>
-</body>
-</html>
-"""
+<button id="on" aria-label="Next slide">›</button></footer>""",
+        _HERE / "deck.css",
+        (_HERE / "deck.js").read_text(encoding="utf-8"),
+    )
 
 
 class _Run:
@@ -162,9 +145,7 @@ def _slide(slide: Slide, run: _Run) -> str:
 
 def _scorecard(slide: Slide, run: _Run) -> list[str]:
     _, summary = run.take("scorecard")
-    card = pd.read_csv(run.folder / "scorecard.csv", dtype=str, keep_default_na=False)
-    # The file guards a leading sign against spreadsheets with an apostrophe.
-    card = card.replace(r"^'(?=\s*[=+\-@])", "", regex=True)
+    card = read_card(run.folder)
     rows = [
         f"<tr><td>{escape(claim.statement)}<small><b>Paper</b>{escape(claim.paper)}</small>"
         f"<small><b>Here</b>{escape(claim.ours)}</small></td>"

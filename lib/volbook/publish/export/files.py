@@ -7,8 +7,8 @@ from pathlib import Path
 from volbook.data.cache import replacing
 from volbook.errors import InputError
 from volbook.publish.chapters import BOOK
-from volbook.publish.export.selection import note
 from volbook.publish.jobs import run_job
+from volbook.publish.progress import note
 from volbook.publish.specs import Outcome, RunSpec
 from volbook.publish.worker import Job
 

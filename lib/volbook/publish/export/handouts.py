@@ -18,7 +18,8 @@ from volbook.publish.batch import execute
 from volbook.publish.chapters import BOOK, read_notebook, tags
 from volbook.publish.export.exercises import handout, read_answers, with_recorders
 from volbook.publish.export.files import Exported, make_folder, write_bytes
-from volbook.publish.export.selection import companion, file_stems, note
+from volbook.publish.export.selection import companion, file_stems
+from volbook.publish.progress import note
 from volbook.publish.site.repository import install_cell
 from volbook.publish.specs import TIMEOUT, Outcome, PageSpec, RunSpec
 from volbook.publish.worker import Job

@@ -1,6 +1,5 @@
 """Which chapters to export, and on which assets."""
 
-import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +10,7 @@ from volbook.publish.chapters import BOOK, chapter_names, chapter_path
 from volbook.publish.jobs import check
 from volbook.publish.parameters import read_parameters
 from volbook.publish.plan import read_plan
-from volbook.publish.progress import printable
+from volbook.publish.progress import note
 from volbook.publish.specs import PageSpec, RunSpec
 
 
@@ -94,8 +93,3 @@ def file_stems(records: Sequence[Mapping[str, Any]], *, with_asset: bool) -> lis
         stem if folded.count(stem.casefold()) == 1 else f"{stem}-{record['identity'][:8]}"
         for stem, record in zip(stems, records, strict=True)
     ]
-
-
-def note(text: str) -> None:
-    """Tell the user something that is not a result."""
-    print(printable(text), file=sys.stderr, flush=True)

@@ -9,9 +9,10 @@ from volbook.errors import InputError
 from volbook.publish.batch import execute
 from volbook.publish.export.deck import deck_html, read_deck
 from volbook.publish.export.files import Exported, make_folder
-from volbook.publish.export.selection import companion, file_stems, note
-from volbook.publish.folders import read_record
+from volbook.publish.export.selection import companion, file_stems
+from volbook.publish.progress import note
 from volbook.publish.specs import TIMEOUT, Outcome, RunSpec
+from volbook.replication.runs import read_record
 
 
 def export_slides(

@@ -13,7 +13,8 @@ from volbook._resources import ROOT
 from volbook.errors import InputError
 from volbook.publish.batch import execute
 from volbook.publish.chapters import BOOK, chapter_names
-from volbook.publish.folders import Store, read_record
+from volbook.publish.closing import summarise
+from volbook.publish.folders import Store
 from volbook.publish.jobs import check
 from volbook.publish.plan import EDITIONS, read_plan
 from volbook.publish.site.contents import is_summary, page_of, pages_of, read_toc
@@ -21,8 +22,8 @@ from volbook.publish.site.render import RenderError, render
 from volbook.publish.site.repository import configured_repository
 from volbook.publish.site.stage import stage
 from volbook.publish.specs import Outcome, PageSpec, RunSpec, Spec, exit_status
-from volbook.publish.summary import summarise
 from volbook.publish.worker import read_files
+from volbook.replication.runs import read_record
 
 _UNPUBLISHED = "failed-build"
 

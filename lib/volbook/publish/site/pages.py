@@ -12,6 +12,7 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from volbook.publish.chapters import tags
+from volbook.publish.parameters import assignments
 
 #: The tag of a cell that the notebook download leaves out.
 SITE_ONLY = "site-only"
@@ -35,15 +36,31 @@ def with_settings_merged(notebook: NotebookNode) -> NotebookNode:
     if "injected-parameters" not in cells:
         return result
     declared, injected = cells["parameters"], cells["injected-parameters"]
-    settings = {name: ast.literal_eval(value) for name, value in _assignments(injected.source)}
+    settings = {name: ast.literal_eval(value) for name, value in assignments(injected.source)}
     lines = declared.source.encode().split(b"\n")  # ast counts columns in bytes
-    for name, value in reversed(_assignments(declared.source)):
+    for name, value in reversed(assignments(declared.source)):
         if name in settings and settings[name] != ast.literal_eval(value):
             first, last = value.lineno - 1, (value.end_lineno or value.lineno) - 1
             before, after = lines[first][: value.col_offset], lines[last][value.end_col_offset :]
             lines[first : last + 1] = [before + _literal(settings[name]).encode() + after]
     declared.source = b"\n".join(lines).decode()
     result.cells.remove(injected)
+    return result
+
+
+def with_computed_sections(notebook: NotebookNode) -> NotebookNode:
+    """Make each ``##`` heading that a cell displays a section, as if it had been written there."""
+    result = copy.deepcopy(notebook)
+    cells, result.cells = result.cells, []
+    for cell in cells:
+        result.cells.append(cell)
+        outputs = cell.get("outputs", [])[:]
+        cell.get("outputs", []).clear()
+        for output in outputs:
+            if _SECTION.fullmatch(text := output.get("data", {}).get("text/markdown", "")):
+                result.cells += [new_markdown_cell(text), _showing([])]
+            else:
+                result.cells[-1].outputs.append(output)
     return result
 
 
@@ -78,9 +95,7 @@ def result_page(notebook: NotebookNode, lesson: str, title: str) -> NotebookNode
             heading = [heading, *_SECTION.findall(cell.source)][-1]
         elif "result" in tags(cell) and cell.outputs:
             cells += [new_markdown_cell(heading)] if heading else []
-            shown = copy.deepcopy(cell.outputs)
-            # MyST-NB passes over a cell with no source.
-            cells.append(new_code_cell("...", outputs=shown, metadata={"tags": ["remove-input"]}))
+            cells.append(_showing(copy.deepcopy(cell.outputs)))
             heading = ""
     _move_links(cells, f"../../{posixpath.dirname(lesson)}/")
     # A search should find the lesson, and not thirty copies of its captions.
@@ -110,6 +125,11 @@ def without_outputs(notebook: NotebookNode) -> NotebookNode:
     return result
 
 
+def _showing(outputs: list[NotebookNode]) -> NotebookNode:
+    # MyST-NB passes over a cell with no source.
+    return new_code_cell("...", outputs=outputs, metadata={"tags": ["remove-input"]})
+
+
 def _move_links(cells: Sequence[NotebookNode], back: str) -> None:
     """Keep the outputs' links true in another folder, from which ``back`` leads to the old one."""
     bundles = [output.get("data", {}) for cell in cells for output in cell.get("outputs", ())]
@@ -126,18 +146,6 @@ def _move_links(cells: Sequence[NotebookNode], back: str) -> None:
             bundle["text/markdown"] = _MARKDOWN_LINK.sub(move, bundle["text/markdown"])
         if "text/html" in bundle:
             bundle["text/html"] = _HTML_LINK.sub(rf"\1{back}", bundle["text/html"])
-
-
-def _assignments(source: str) -> list[tuple[str, ast.expr]]:
-    found = []
-    for node in ast.parse(source).body:
-        match node:
-            case (
-                ast.Assign(targets=[ast.Name(id=name)], value=value)
-                | ast.AnnAssign(target=ast.Name(id=name), value=ast.expr() as value)
-            ):
-                found.append((name, value))
-    return found
 
 
 def _literal(value: object) -> str:

@@ -46,7 +46,8 @@ def stage(outcomes: Sequence[Outcome], book: Path) -> None:
     toc, not_run = read_toc(ROOT), []
     for page in pages_of(toc):
         if page in made:
-            notebook = pages.with_other_assets(_executed(made[page]), page, results[page])
+            notebook = pages.with_computed_sections(_executed(made[page]))
+            notebook = pages.with_other_assets(notebook, page, results[page])
         elif (source := BOOK / f"{page}.py").is_file():
             notebook = pages.not_run(read_notebook(source))
             not_run.append(page)

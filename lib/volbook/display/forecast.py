@@ -1,0 +1,50 @@
+"""Tomorrow's forecast as text for a terminal."""
+
+import textwrap
+
+import pandas as pd
+
+_NUMBERS = {
+    "volatility": ("vol", ".1f"),
+    "low": ("low", ".1f"),
+    "high": ("high", ".1f"),
+    "var_99": ("VaR99", ".2f"),
+    "es_99": ("ES99", ".2f"),
+    "var_975": ("VaR97.5", ".2f"),
+    "es_975": ("ES97.5", ".2f"),
+    "qlike_ratio": ("loss", ".3f"),
+}
+
+
+def forecast_text(table: pd.DataFrame, benchmark: str) -> str:
+    """The result of :func:`volbook.forecast` in 80 columns, with the best recent record first."""
+    first = table.iloc[0]
+    ranked = table.sort_values("qlike_ratio", kind="stable", key=lambda ratio: ratio.round(9))
+    marks = ranked["stand_in"].map({True: "*", False: ""})
+    columns = [["model", *(ranked["model"].map(_printable) + marks)]]
+    for name, (heading, form) in _NUMBERS.items():
+        columns.append([heading, *("-" if pd.isna(x) else format(x, form) for x in ranked[name])])
+    counts = zip(ranked["violations"], ranked["var_days"], strict=True)
+    columns.append(["hits", *(f"{hits}/{days}" if days else "-" for hits, days in counts)])
+    widths = [max(map(len, column)) for column in columns]
+    rows = [
+        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])])
+        for row in zip(*columns, strict=True)
+    ]
+    title = (
+        f"{_printable(table.attrs['title'])}: forecast for {first['date']:%A %Y-%m-%d}, from data "
+        f"to {first['last_date']:%Y-%m-%d}"
+    )
+    key = (
+        f"vol: annualised volatility in percent, measured by the {table.attrs['measure']}. "
+        "low, high: a 90% interval for that measure. VaR, ES: one-day loss on a long position, in "
+        f"percent. loss: QLIKE over the last {table['record_days'].max()} days, where "
+        f"{_printable(benchmark)} is 1; small gaps are noise. hits: days beyond the 99% VaR."
+    )
+    if table["stand_in"].any():
+        key += " *: not this model's forecast, which was unusable, but the last 22 days' mean."
+    return "\n".join([title, "", *rows, "", textwrap.fill(key, 80)])
+
+
+def _printable(text: str) -> str:
+    return "".join(character if character.isprintable() else "?" for character in text)

@@ -1,0 +1,40 @@
+"""Sokolinskiy and van Dijk (2011): forecasting volatility with copulas."""
+
+from volbook.replication.paper import Exhibit, Paper
+
+CHAPTER = "copula-rv"
+
+_OTHER_MEASURE = "The paper’s realized range of S&P 500 futures, 1995 to 2006, is not public."
+_FIGURES = {
+    "volatility": "Daily volatility",
+    "histogram": "Histogram of log volatility",
+    "ranks": "Ranks on consecutive days",
+    "exceedance": "Exceedance correlations and probabilities",
+    "rolling_exceedance": "Exceedance probabilities over time",
+    "rolling_accuracy": "Forecast accuracy over time",
+}
+_EXHIBITS = (
+    *(
+        Exhibit(f"Figure {i}", title, (f"figures/{name}",), None, "other data", _OTHER_MEASURE)
+        for i, (name, title) in enumerate(_FIGURES.items(), start=1)
+    ),
+    Exhibit(
+        "Table 1",
+        "Out-of-sample forecast evaluation",
+        ("tables/accuracy", "tables/efficiency", "tables/encompassing"),
+        "1",
+        "other data",
+        f"{_OTHER_MEASURE} The encompassing slopes fit the table’s own R² only if swapped.",
+        erratum_columns=("enc_b1", "enc_b2"),
+    ),
+)
+
+PAPER = Paper(
+    chapter=CHAPTER,
+    title="Copula forecasts",
+    source="Sokolinskiy and van Dijk (2011)",
+    citation="sokolinskiy2011",
+    headline="gumbel_beats_har",
+    question="Does it pay to model calm days and wild days differently?",
+    exhibits=_EXHIBITS,
+)

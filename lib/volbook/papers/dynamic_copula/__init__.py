@@ -1,0 +1,93 @@
+"""Dias and Embrechts (2004): dependence that drifts, and dependence that breaks."""
+
+from volbook.replication.paper import Exhibit, Paper
+
+CHAPTER = "dynamic-copula"
+
+_DAILY = (
+    "The paper’s tick data are not public. We have the same rates and years at New York noon, "
+    "without US holidays. That gives the daily row alone; the other frequencies are run on later "
+    "rates."
+)
+_UNSTATED = _DAILY + " The paper does not give the number of lags."
+
+
+def _table(number: int, title: str, ours: str, reason: str = _DAILY) -> Exhibit:
+    names = tuple(f"tables/{name}" for name in ours.split())
+    return Exhibit(f"Table {number}", title, names, str(number), "other data", reason)
+
+
+_EXHIBITS: tuple[Exhibit, ...] = (
+    _table(1, "Mean and standard deviation of the returns", "returns"),
+    _table(2, "Skewness, excess kurtosis and correlation", "returns"),
+    _table(3, "Jarque-Bera tests", "returns"),
+    _table(4, "ARCH tests", "returns", _UNSTATED),
+    _table(
+        5,
+        "Orders and degrees of freedom of the margins",
+        "margins",
+        _DAILY + " The paper gives no rule for the orders; ours is BIC. Our copy of the paper "
+        "lacks the yen’s rows from 8 hours up.",
+    ),
+    _table(6, "Residual tests, first series", "margins", _UNSTATED),
+    _table(7, "Residual tests, second series", "margins", _UNSTATED),
+    _table(8, "Correlation of the residuals", "margins"),
+    _table(9, "Copulas with one parameter", "static_copulas"),
+    _table(
+        10,
+        "Mixtures and the Student copula",
+        "static_copulas mixture_order",
+        _DAILY + " In the two mixtures of Clayton with Gumbel we read the first parameter and the "
+        "weight as Gumbel’s, against the labels; the chapter shows why.",
+    ),
+    _table(11, "Test of symmetry", "symmetry"),
+    Exhibit(
+        "Table 12",
+        "The constant and the dynamic Student copula",
+        ("tables/dynamic_copula", "tables/sign_of_r1"),
+        "12",
+        "erratum",
+        "As printed, the rows for 12 hours and 1 day imply a negative correlation; the chapter "
+        "shows that r1 must be positive. " + _DAILY,
+        ("r1",),
+    ),
+    _table(
+        13,
+        "The tests of the binary segmentation",
+        "segmentation change_points paper_breaks",
+        _DAILY + " Tests are matched by their place in the first three rounds.",
+    ),
+    Exhibit(
+        "Section 4.2",
+        "Each regime’s correlation, the three models’ AIC, and breaks in the margins",
+        ("tables/regimes", "tables/three_models", "tables/margin_breaks"),
+        "text",
+        "other data",
+        _DAILY + " Correlations are compared between the paper’s own dates.",
+    ),
+    Exhibit("Figure 1", "Log prices", ("figures/prices",)),
+    Exhibit("Figure 2", "Normal QQ plots, first series", ("figures/quantiles",)),
+    Exhibit("Figure 3", "Normal QQ plots, second series", ("figures/quantiles",)),
+    Exhibit("Figure 4", "Scatter plots of the residuals", ("figures/residuals",)),
+    Exhibit(
+        "Figure 5",
+        "Dynamic correlation at 1, 2 and 4 hours",
+        ("figures/correlation_paths",),
+        cause="other data",
+        reason="Drawn on the page of the hourly pair; the mark and the yen are daily only.",
+    ),
+    Exhibit("Figure 6", "Dynamic correlation from 8 hours up", ("figures/correlation_paths",)),
+    Exhibit("Figure 7", "Three rounds of the change-point scan", ("figures/scans",)),
+    Exhibit("Figure 8", "The three models’ correlations", ("figures/regimes",)),
+)
+
+PAPER = Paper(
+    chapter=CHAPTER,
+    title="Changing dependence",
+    source="Dias and Embrechts (2004)",
+    citation="dias2004",
+    headline="correlation_moves",
+    question="Does the link between two markets change over time?",
+    effort=1,
+    exhibits=_EXHIBITS,
+)

@@ -1,0 +1,102 @@
+"""Brownlees and Gallo (2007): choosing the regressors of a multiplicative error model."""
+
+from volbook.replication.paper import Exhibit, Paper
+
+CHAPTER = "mem-fic"
+
+_DATA = (
+    "The paper's realized volatility comes from trade records for 2001 to 2005 that are not "
+    "free. Ours is a public series that starts in 2003, or the daily range."
+)
+# Tables 8 to 10 count days, and only the daily bars have as many days as the paper.
+_EVERY_DAY = "-daily"
+_EXHIBITS = (
+    Exhibit("Figure 1", "Returns and realized volatility", ("figures/series",)),
+    Exhibit("Table 1", "Autocorrelations", ("tables/autocorrelations",), "1", "other data", _DATA),
+    Exhibit(
+        "Table 2",
+        "Partial correlations with the regressors",
+        ("tables/partial_correlations",),
+        "2",
+        "other data",
+        _DATA,
+    ),
+    Exhibit(
+        "Table 3",
+        "The wide model on the full sample",
+        ("tables/wide_fit",),
+        "3",
+        "other data",
+        f"{_DATA} We have no trade counts. The paper's intercepts suggest centred regressors, so "
+        "they are not compared.",
+    ),
+    Exhibit("Table 4", "Forecast errors by window", ("tables/windows",), "4", "other data", _DATA),
+    Exhibit(
+        "Table 5",
+        "Forecast errors, norm reduction and persistence by strategy",
+        ("tables/accuracy",),
+        "5",
+        "other data",
+        f"{_DATA} The norm reduction also depends on the regressors' units.",
+    ),
+    Exhibit(
+        "Table 6",
+        "How often each regressor is included",
+        ("tables/inclusion", "figures/choices", "tables/fic_readings"),
+        "6",
+        "unexplained",
+        "The printed FIC selects far fewer regressors than the paper reports. Summing the "
+        "information over the days, in place of averaging it, gives shares like the paper's; that "
+        "this is what happened is a guess.",
+    ),
+    Exhibit(
+        "Table 7",
+        "Standardised returns",
+        ("tables/standardised_returns",),
+        "7",
+        "other data",
+        _DATA,
+    ),
+    Exhibit(
+        "Table 8",
+        "In-sample VaR coverage",
+        ("tables/in_sample_coverage",),
+        "8",
+        "other data",
+        _DATA,
+        prefer=_EVERY_DAY,
+    ),
+    Exhibit(
+        "Table 9",
+        "Out-of-sample VaR coverage",
+        ("tables/coverage",),
+        "9",
+        "other data",
+        _DATA,
+        prefer=_EVERY_DAY,
+    ),
+    Exhibit(
+        "Table 10",
+        "The firm's loss",
+        ("tables/var_losses", "tables/loss_readings"),
+        "10",
+        "erratum",
+        "The published losses are several times what the firm's loss gives, and close to it if a "
+        "violation costs the square of the fall plus the VaR. The paper writes VaR with both "
+        "signs, and the positive one has that effect. The p-values look like a sign test's, which "
+        "is a guess.",
+        erratum_columns=("VaR99_FLF", "VaR95_FLF"),
+        prefer=_EVERY_DAY,
+    ),
+)
+
+PAPER = Paper(
+    chapter=CHAPTER,
+    title="Focused selection",
+    source="Brownlees and Gallo (2007)",
+    citation="brownlees2007",
+    headline="fic_var_loss",
+    question="Do predictors chosen for the task give a better risk limit?",
+    effort=1,
+    exhibits=_EXHIBITS,
+)

@@ -1,0 +1,54 @@
+"""How a batch ends: a few lines on the terminal, an index page, and the CSVs across its runs."""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from urllib.parse import quote
+
+from volbook.display.text import counted, csv_text
+from volbook.papers import papers
+from volbook.publish.folders import Store
+from volbook.publish.html import document
+from volbook.publish.progress import note
+from volbook.publish.specs import Outcome, RunSpec, Status
+from volbook.replication.runs import read_run
+from volbook.summary.batch import index_body, scorecards
+from volbook.summary.runs import digest_of
+
+_ENDINGS: dict[Status, str] = {
+    "made": "made",
+    "unchanged": "unchanged",
+    "bad input": "refused for bad input",
+    "failed": "failed",
+}
+
+
+def summarise(outcomes: Sequence[Outcome], out: str | Path) -> Path:
+    """Print the closing summary, write ``scorecards.csv`` and ``index.html``; return the latter."""
+    counts = Counter(outcome.status for outcome in outcomes)
+    endings = ", ".join(f"{counts[key]} {text}" for key, text in _ENDINGS.items() if counts[key])
+    tally = f"{counted(len(outcomes), 'run')}: {endings}."
+    failures = [(str(each.spec), each.message) for each in outcomes if not each.ok]
+    lines = [f"  {name}: {cause}".splitlines()[0] for name, cause in failures]
+    note("\n".join([tally, *lines]))
+
+    store = Store(Path(out))
+    folders = dict.fromkeys(o.folder for o in outcomes if isinstance(o.spec, RunSpec) and o.folder)
+    with store.locked():
+        runs = [run for folder in folders if (run := read_run(folder, _address(folder)))]
+        files, digests = {"scorecards.csv": csv_text(scorecards(runs), index=False)}, {}
+        for chapter, paper in papers().items():
+            if digest := digest_of(paper, runs):
+                note(digest.sentence)
+                digests[chapter] = digest
+                files[paper.digest_file] = csv_text(digest.table, index=False)
+            elif paper.digest_file:
+                (store.out / paper.digest_file).unlink(missing_ok=True)
+        files["index.html"] = document("volbook runs", index_body(runs, failures, digests, tally))
+        for name, text in files.items():
+            store.write_file(name, text.encode(errors="replace"))
+    return store.out / "index.html"
+
+
+def _address(folder: Path) -> str:
+    return quote(f"{folder.parent.name}/{folder.name}/report.html")

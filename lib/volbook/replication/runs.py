@@ -1,0 +1,68 @@
+"""A run folder, as those who compare runs read it."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from volbook.replication.claims import CARD
+
+
+@dataclass(frozen=True)
+class Run:
+    """A run folder and its ``run.json``. ``address`` is the page that shows it, if one does."""
+
+    folder: Path
+    record: Mapping[str, Any]
+    address: str = ""
+
+    @property
+    def chapter(self) -> str:
+        return str(self.record["chapter"])
+
+    @property
+    def label(self) -> str:
+        return self.record.get("label") or ""
+
+    @property
+    def title(self) -> str:
+        """The asset's title, with the label."""
+        return str(self.record["title"]) + (f" ({self.label})" if self.label else "")
+
+    @property
+    def years(self) -> str:
+        return "–".join(day[:4] for day in self.record["data"]["span"])
+
+
+def read_record(folder: Path) -> dict[str, Any] | None:
+    """A folder's ``run.json``, or None if it is no run folder."""
+    try:
+        record = json.loads((folder / "run.json").read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        return None
+    return record if isinstance(record, dict) and record.get("format") == 1 else None
+
+
+def read_run(folder: Path, address: str = "") -> Run | None:
+    """The run in ``folder``, or None if it holds none."""
+    record = read_record(folder)
+    return None if record is None else Run(folder, record, address)
+
+
+def read_table(path: Path, text: Sequence[str]) -> pd.DataFrame:
+    """A CSV of a run folder. Its ``text`` columns stay text, even if they read ``NA`` or ``1``."""
+    table = pd.read_csv(path, converters=dict.fromkeys(text, str), encoding="utf-8")
+    for name in table.columns.intersection(text):
+        # Undo the apostrophe that keeps a spreadsheet from reading a formula.
+        table[name] = table[name].astype(str).str.replace(r"^'(?=\s*[=+\-@])", "", regex=True)
+    return table
+
+
+def read_card(folder: Path | None) -> pd.DataFrame:
+    """A folder's scorecard, which has no rows if there is none."""
+    if folder is None or not (folder / "scorecard.csv").is_file():
+        return pd.DataFrame(columns=CARD)
+    return read_table(folder / "scorecard.csv", CARD)

@@ -1,0 +1,94 @@
+"""A batch of runs on one page, and in one CSV of all their scorecards."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from html import escape
+
+import pandas as pd
+
+from volbook.display.tables import scrolling, verdict_badge
+from volbook.papers import paper_of
+from volbook.replication.claims import CARD, VERDICTS
+from volbook.replication.paper import Digest
+from volbook.replication.runs import Run, read_card
+from volbook.summary.runs import verdicts
+
+_RUN = ("chapter", "asset", "partner", "label", "folder")
+
+
+def scorecards(runs: Sequence[Run]) -> pd.DataFrame:
+    """Every row of every scorecard, after the names of its run."""
+    rows = []
+    for run in runs:
+        asset, partner = (run.record[role] for role in ("data", "partner"))
+        names = (run.chapter, asset["name"], partner and partner["name"], run.label)
+        card = read_card(run.folder).reindex(columns=CARD)
+        rows += [(*names, run.folder.name, *row) for row in card.itertuples(index=False)]
+    return pd.DataFrame(rows, columns=[*_RUN, *CARD])
+
+
+def index_body(
+    runs: Sequence[Run],
+    failures: Sequence[tuple[str, str]],
+    digests: Mapping[str, Digest],
+    tally: str,
+) -> str:
+    """The body of ``index.html``. ``failures`` names each run that was not made, with the cause."""
+    parts = []
+    if failures:
+        rows = [
+            [escape(name), f'<span class="cause">{escape(cause[:600])}</span>']
+            for name, cause in failures
+        ]
+        parts += ["<h2>Not made</h2>", _table("Runs that failed", ["Run", "Cause"], rows, 2)]
+    for chapter in dict.fromkeys(run.chapter for run in runs):
+        own = [run for run in runs if run.chapter == chapter]
+        parts.append(f"<h2>{escape(chapter)}</h2>")
+        if chapter in digests:
+            file = paper_of(chapter).digest_file
+            link = f'<p>The numbers are in <a href="{file}">{file}</a>.</p>'
+            parts.append(digests[chapter].html + link)
+        cards = verdicts(own)
+        parts += [_by_asset(own, cards), _by_claim(cards)]
+    body = "\n".join(parts)
+    return f"""<header><p class="kicker">volbook</p><h1>A batch of runs</h1>
+<p class="subject">{tally} Every verdict is in <a href="scorecards.csv">scorecards.csv</a>.</p>
+</header><main class="vb">{body}</main>"""
+
+
+def _by_asset(runs: Sequence[Run], cards: pd.DataFrame) -> str:
+    rows = []
+    for run in runs:
+        link = f'<a href="{run.address}">{escape(run.record["title"])}</a>'
+        counts = _counts(cards.loc[cards["run"] == run.folder.name, "verdict"])
+        rows.append([link, escape(run.folder.name), run.years, *counts])
+    heads = ["Report", "Folder", "Years", *map(verdict_badge, VERDICTS)]
+    return _table("The number of claims with each verdict, by asset", heads, rows, 2)
+
+
+def _by_claim(cards: pd.DataFrame) -> str:
+    rows = [
+        [escape(card["statement"].iloc[-1]), *_counts(card["verdict"])]
+        for _, card in cards.groupby("claim", sort=False)
+    ]
+    heads = ["Claim", *map(verdict_badge, VERDICTS)]
+    caption = "The number of assets with each verdict, by claim"
+    return _table(caption, heads, rows, 1) if rows else ""
+
+
+def _counts(found: Iterable[str]) -> list[str]:
+    counts = Counter(found)
+    return [str(counts[verdict]) for verdict in VERDICTS]
+
+
+def _table(caption: str, heads: list[str], rows: list[list[str]], texts: int) -> str:
+    """A table of escaped cells, whose first ``texts`` columns are text and the rest numbers."""
+
+    def line(tag: str, cells: list[str]) -> str:
+        kinds = [' class="vb-text"'] * texts + [""] * (len(cells) - texts)
+        pairs = zip(kinds, cells, strict=True)
+        return f"<tr>{''.join(f'<{tag}{kind}>{cell}</{tag}>' for kind, cell in pairs)}</tr>"
+
+    body = "".join(line("td", row) for row in rows)
+    table = f"<table><thead>{line('th', heads)}</thead><tbody>{body}</tbody></table>"
+    return f"<figure><figcaption>{caption}.</figcaption>{scrolling(table, caption)}</figure>"
