@@ -1,8 +1,7 @@
 """``exp`` and ``log`` for use inside kernels, written without calls or branches.
 
 The system's own cannot be vectorised, and they take most of the time in a likelihood. These are
-good to about 1e-14. They are compiled into their callers, so after a change here delete the
-``__pycache__`` folders that hold those callers.
+good to about 1e-14.
 """
 
 from typing import Any
