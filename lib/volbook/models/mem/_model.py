@@ -10,7 +10,9 @@ from scipy import special
 from volbook._numeric import Floats, floats
 from volbook.errors import InputError
 from volbook.models.mem._design import PROXY, TREATMENTS, check_inputs, standardise, unit_map
-from volbook.models.mem._likelihood import MAX_BETA, fit_models, summarise
+from volbook.models.mem._implied import summarise
+from volbook.models.mem._newton import MAX_BETA
+from volbook.models.mem._search import fit_models
 
 
 def gamma_profile(cost: Floats, mean_log: Any, mean: Any, n: int) -> tuple[Floats, Floats]:

@@ -19,8 +19,10 @@ from volbook.models.mem._design import (
     standardise,
     unit_map,
 )
-from volbook.models.mem._likelihood import MAX_BETA, fit_models, summarise
+from volbook.models.mem._implied import summarise
 from volbook.models.mem._model import carry_over, gamma_profile, look_ahead
+from volbook.models.mem._newton import MAX_BETA
+from volbook.models.mem._search import fit_models
 
 _MOST_REGRESSORS = 10
 # The gain in log-likelihood below which a fit takes its last step. It ends about 1e-6 from the top.
