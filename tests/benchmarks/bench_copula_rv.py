@@ -15,8 +15,9 @@ from volbook.models import rolling_forecast
 from volbook.models.har import HAR
 from volbook.models.markov import CopulaMarkov
 from volbook.models.markov._families import FAMILIES
-from volbook.models.markov._fit import MIXTURE, fit_windows
+from volbook.models.markov._fit import fit_windows
 from volbook.models.markov._grid import rolling_ranks
+from volbook.models.markov._likelihood import MIXTURE
 from volbook.workflows import prepare
 
 WINDOW, DAYS = 500, 2500

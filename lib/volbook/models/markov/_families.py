@@ -10,7 +10,18 @@ from volbook._numeric import Floats
 from volbook.copulas import Clayton, Copula, Frank, Gaussian, Gumbel, Mixture, Student, Survival
 from volbook.copulas.archimedean import ConditionalGumbel
 from volbook.errors import InputError
-from volbook.models.markov import _fit, _grid
+from volbook.models.markov import _grid
+from volbook.models.markov._likelihood import (
+    CLAYTON,
+    CONDITIONAL,
+    FRANK,
+    GAUSSIAN,
+    GUMBEL,
+    MIXTURE,
+    PLAIN,
+    STUDENT,
+    SURVIVAL,
+)
 
 
 @dataclass(frozen=True)
@@ -19,11 +30,11 @@ class Family:
 
     copula: Copula
     family: int
-    form: int = _fit.PLAIN
+    form: int = PLAIN
 
     def model(self, n: int) -> tuple[int, int, Floats, Floats]:
         """What the kernels take, for ranks among ``n`` values."""
-        tables = {_fit.GAUSSIAN: _grid.normal_scores, _fit.STUDENT: _grid.student_series}
+        tables = {GAUSSIAN: _grid.normal_scores, STUDENT: _grid.student_series}
         bounds = self.convert(np.array([limits[:2] for limits in self.copula.ranges.values()]).T)
         table = tables.get(self.family, _grid.transforms)(n)
         return self.family, self.form, table, np.ascontiguousarray(np.sort(bounds, axis=0))
@@ -32,10 +43,10 @@ class Family:
     def starts(self) -> Floats:
         """Where a cold fit begins. Only a mixture's likelihood has several peaks."""
         start = self.convert(np.array([list(self.copula.parameters.values())]))
-        if self.form != _fit.MIXTURE:
+        if self.form != MIXTURE:
             return np.pad(start, [(0, 0), (0, 3 - start.shape[1])])
         # Rival peaks give a small share to a part that is much tighter or looser than the other.
-        shift = 1.0 if self.family == _fit.GUMBEL else 0.0
+        shift = 1.0 if self.family == GUMBEL else 0.0
         usual, rivals = shift + 0.5, shift + np.array([3.0, 0.05, 9.0, 0.8, 18.0])
         return np.array(
             [start[0]]
@@ -48,22 +59,22 @@ class Family:
     def convert(self, rows: Floats) -> Floats:
         """Between the copula's parameters and the kernels', which have 1 / nu in place of nu."""
         rows = rows[:, : len(self.copula.parameters)].copy()
-        if self.family == _fit.STUDENT:
+        if self.family == STUDENT:
             rows[:, 1] = 1 / rows[:, 1]
         return rows
 
 
 FAMILIES = {
-    "gaussian": Family(Gaussian(), _fit.GAUSSIAN),
-    "student": Family(Student(), _fit.STUDENT),
-    "frank": Family(Frank(), _fit.FRANK),
-    "clayton": Family(Clayton(), _fit.CLAYTON),
-    "clayton_survival": Family(Survival(Clayton()), _fit.CLAYTON, _fit.SURVIVAL),
-    "clayton_mix": Family(Mixture(Clayton(), Survival(Clayton())), _fit.CLAYTON, _fit.MIXTURE),
-    "gumbel": Family(Gumbel(), _fit.GUMBEL),
-    "gumbel_survival": Family(Survival(Gumbel()), _fit.GUMBEL, _fit.SURVIVAL),
-    "gumbel_mix": Family(Mixture(Gumbel(), Survival(Gumbel())), _fit.GUMBEL, _fit.MIXTURE),
-    "gumbel_conditional": Family(ConditionalGumbel(), _fit.GUMBEL, _fit.CONDITIONAL),
+    "gaussian": Family(Gaussian(), GAUSSIAN),
+    "student": Family(Student(), STUDENT),
+    "frank": Family(Frank(), FRANK),
+    "clayton": Family(Clayton(), CLAYTON),
+    "clayton_survival": Family(Survival(Clayton()), CLAYTON, SURVIVAL),
+    "clayton_mix": Family(Mixture(Clayton(), Survival(Clayton())), CLAYTON, MIXTURE),
+    "gumbel": Family(Gumbel(), GUMBEL),
+    "gumbel_survival": Family(Survival(Gumbel()), GUMBEL, SURVIVAL),
+    "gumbel_mix": Family(Mixture(Gumbel(), Survival(Gumbel())), GUMBEL, MIXTURE),
+    "gumbel_conditional": Family(ConditionalGumbel(), GUMBEL, CONDITIONAL),
 }
 
 

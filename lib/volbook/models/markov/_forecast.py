@@ -6,7 +6,8 @@ import numpy as np
 
 from volbook._numeric import Floats, Ints, kernel
 from volbook._vector_math import exp, log
-from volbook.models.markov._fit import (
+from volbook.models.markov._grid import ETA_HIGH, ETA_LOW
+from volbook.models.markov._likelihood import (
     CLAYTON,
     CONDITIONAL,
     FRANK,
@@ -15,8 +16,8 @@ from volbook.models.markov._fit import (
     MIXTURE,
     STUDENT,
     SURVIVAL,
+    transform_row,
 )
-from volbook.models.markov._grid import ETA_HIGH, ETA_LOW
 
 #: Beyond the first day, the chain moves between this many bands of ranks.
 BANDS = 50
@@ -105,7 +106,7 @@ def _scores(model: tuple, p: Floats) -> Floats:
     """The transform of each code that the family's conditional distribution is written in."""
     family, _, table, _ = model
     if family != STUDENT:
-        return table[2 if family == GUMBEL else 1 if family == CLAYTON else 0]
+        return table[transform_row(family)]
     angle = math.acos(min(max(2 * (p[1] - ETA_LOW) / (ETA_HIGH - ETA_LOW) - 1, -1.0), 1.0))
     row = np.zeros(table.shape[1])
     for k in range(len(table)):

@@ -12,9 +12,10 @@ from volbook.copulas.base import check_ties
 from volbook.errors import InputError
 from volbook.models.har import HAR, Regressions, regress
 from volbook.models.markov._families import FAMILIES, family_named
-from volbook.models.markov._fit import CONDITIONAL, fit_windows
+from volbook.models.markov._fit import fit_windows
 from volbook.models.markov._forecast import forecast_windows
 from volbook.models.markov._grid import rolling_ranks
+from volbook.models.markov._likelihood import CONDITIONAL
 from volbook.models.rolling import Forecaster, Rolled, Schedule, mean_ahead
 
 #: The nine copulas of Table 1 in Sokolinskiy and van Dijk (2011).
