@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize, special, stats
 
-from volbook.models.markov import _fit, _likelihood
+from volbook.models.markov import _fit, _grid, _likelihood
 from volbook.models.markov._families import FAMILIES
 
 DAYS = 61
@@ -138,6 +138,18 @@ def test_value_gradient_and_hessian_are_those_of_the_twin(name, seed, shares):
     np.testing.assert_allclose(d[3, :k], differences(twin, p), rtol=1e-4, atol=1e-4)
     hessian = differences(lambda q: differences(twin, q), p)
     np.testing.assert_allclose(np.tril(d[:k, :k]), np.tril(hessian), rtol=1e-3, atol=1e-3)
+
+
+@given(st.floats(0.005, 0.5))
+def test_the_series_gives_the_t_quantiles_and_their_derivatives(eta):
+    u, h = np.arange(2, 2 * DAYS + 1) / (2 * DAYS + 2), 1e-3
+    below, at, above = (special.stdtrit(1 / (eta + step), u) for step in (-h, 0, h))
+    series = _grid.student_series(DAYS)
+    q0, q1, q2 = (q[2:-2] for q in _grid.student_quantiles(series, eta, True))
+    np.testing.assert_array_equal(_grid.student_quantiles(series, eta, False)[0][2:-2], q0)
+    np.testing.assert_allclose(q0, at, atol=1e-9)
+    np.testing.assert_allclose(q1, (above - below) / (2 * h), atol=1e-3)
+    np.testing.assert_allclose(q2, (above - 2 * at + below) / h**2, atol=1e-3)
 
 
 def plain_step(gradient, hessian, free):

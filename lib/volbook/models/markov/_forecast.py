@@ -6,7 +6,7 @@ import numpy as np
 
 from volbook._numeric import Floats, Ints, kernel
 from volbook._vector_math import exp, log
-from volbook.models.markov._grid import ETA_HIGH, ETA_LOW
+from volbook.models.markov._grid import student_quantiles
 from volbook.models.markov._likelihood import (
     CLAYTON,
     CONDITIONAL,
@@ -105,15 +105,9 @@ def _weights(model: tuple, p: Floats, row: Floats, given: int, state: float, edg
 def _scores(model: tuple, p: Floats) -> Floats:
     """The transform of each code that the family's conditional distribution is written in."""
     family, _, table, _ = model
-    if family != STUDENT:
-        return table[transform_row(family)]
-    angle = math.acos(min(max(2 * (p[1] - ETA_LOW) / (ETA_HIGH - ETA_LOW) - 1, -1.0), 1.0))
-    row = np.zeros(table.shape[1])
-    for k in range(len(table)):
-        term = math.cos(k * angle)
-        for j in range(len(row)):
-            row[j] += term * table[k, j]
-    return row
+    if family == STUDENT:
+        return student_quantiles(table, p[1], np.bool_(False))[0]
+    return table[transform_row(family)]
 
 
 @kernel

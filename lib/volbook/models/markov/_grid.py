@@ -13,8 +13,8 @@ from scipy import special
 from volbook._numeric import Floats, Ints, kernel
 from volbook.copulas import Student
 
-#: The range of 1 / nu. The Student copula's tables are Chebyshev series over it.
-ETA_LOW, ETA_HIGH = 1 / Student.RANGES["nu"].high, 1 / Student.RANGES["nu"].low
+# The range of 1 / nu. The Student copula's tables are Chebyshev series over it.
+_ETA_LOW, _ETA_HIGH = 1 / Student.RANGES["nu"].high, 1 / Student.RANGES["nu"].low
 _TERMS = 16
 
 
@@ -43,11 +43,41 @@ def student_series(n: int) -> Floats:
     Column 0 holds the series of the log density's constant instead.
     """
     nodes = chebyshev.chebpts1(_TERMS)
-    nu = 1 / (ETA_LOW + (nodes + 1) / 2 * (ETA_HIGH - ETA_LOW))
+    nu = 1 / (_ETA_LOW + (nodes + 1) / 2 * (_ETA_HIGH - _ETA_LOW))
     lower = special.stdtrit(nu[:, None], _uniforms(n)[: n + 2])
     values = np.hstack([lower, -lower[:, -2::-1]])
     values[:, 0] = special.gammaln(nu[:, None] / 2 + [1, 0, 0.5]) @ [1, 1, -2]
     return np.ascontiguousarray(chebyshev.chebfit(nodes, values, _TERMS - 1))
+
+
+@kernel
+def student_quantiles(
+    series: Floats, eta: float, derivatives: np.bool_
+) -> tuple[Floats, Floats, Floats]:
+    """The sum of :func:`student_series` at eta = 1 / nu, and two ``derivatives`` in eta or none.
+
+        q = sum over k of series[k] T[k](z),    T[k+1] = 2 z T[k] - T[k-1]
+
+    z is eta carried onto [-1, 1]. The recurrence starts from T[0] = 1 and T[-1] = z, and is
+    differentiated twice alongside. The flag is numpy's, since numba would compile the kernel anew
+    for each of Python's.
+    """
+    scale = 2 / (_ETA_HIGH - _ETA_LOW)
+    z = (eta - _ETA_LOW) * scale - 1
+    n = series.shape[1]
+    q0, q1, q2 = np.zeros(n), np.zeros(n * derivatives), np.zeros(n * derivatives)
+    t0, t1, t2, old0, old1, old2 = 1.0, 0.0, 0.0, z, scale, 0.0
+    for k in range(len(series)):
+        if derivatives:
+            for j in range(n):
+                term = series[k, j]
+                q0[j], q1[j], q2[j] = q0[j] + t0 * term, q1[j] + t1 * term, q2[j] + t2 * term
+        else:
+            for j in range(n):
+                q0[j] += t0 * series[k, j]
+        new0, new1 = 2 * z * t0 - old0, 2 * (scale * t0 + z * t1) - old1
+        t0, t1, t2, old0, old1, old2 = new0, new1, 2 * (2 * scale * t1 + z * t2) - old2, t0, t1, t2
+    return q0, q1, q2
 
 
 @kernel

@@ -25,7 +25,7 @@ import numpy as np
 
 from volbook._numeric import Floats, Ints, inlined, kernel
 from volbook._vector_math import exp, log
-from volbook.models.markov._grid import ETA_HIGH, ETA_LOW
+from volbook.models.markov._grid import student_quantiles
 
 GAUSSIAN, STUDENT, FRANK, CLAYTON, GUMBEL = range(5)
 PLAIN, SURVIVAL, MIXTURE, CONDITIONAL = range(4)
@@ -143,23 +143,12 @@ def _student(
         J = ln(1 + eta (x^2 + y^2 - 2 rho x y) / r),    M = ln(1 + eta x^2) + ln(1 + eta y^2)
         K = ln Gamma(nu / 2 + 1) + ln Gamma(nu / 2) - 2 ln Gamma((nu + 1) / 2)
 
-    x and y are the t quantiles of u and v, so they move with eta too. A name that ends in 1 or 2 is
-    a first or second derivative in eta. ``j0`` and ``m0`` are the sums of J and M, and the endings
-    e and r mark derivatives in eta and in rho.
+    x and y are the t quantiles of u and v, so they move with eta too; K stands in the place of
+    code 0 among them. A name that ends in 1 or 2 is a first or second derivative in eta. ``j0`` and
+    ``m0`` are the sums of J and M, and the endings e and r mark derivatives in eta and in rho.
     """
     rho, eta, n = p[0], p[1], len(first)
-    # The t quantiles and their two derivatives in eta = 1 / nu, by the Chebyshev recurrence.
-    scale = 2 / (ETA_HIGH - ETA_LOW)
-    z = (eta - ETA_LOW) * scale - 1
-    q0, q1, q2 = np.zeros(series.shape[1]), np.zeros(series.shape[1]), np.zeros(series.shape[1])
-    t0, t1, t2, old0, old1, old2 = 1.0, 0.0, 0.0, z, scale, 0.0
-    for term in series:
-        for j in range(len(term)):
-            q0[j] += t0 * term[j]
-            q1[j] += t1 * term[j]
-            q2[j] += t2 * term[j]
-        new0, new1 = 2 * z * t0 - old0, 2 * (scale * t0 + z * t1) - old1
-        t0, t1, t2, old0, old1, old2 = new0, new1, 2 * (2 * scale * t1 + z * t2) - old2, t0, t1, t2
+    q0, q1, q2 = student_quantiles(series, eta, np.bool_(True))
     for i in range(n):
         pairs[0, i], pairs[1, i], pairs[2, i] = q0[first[i]], q1[first[i]], q2[first[i]]
         pairs[3, i], pairs[4, i], pairs[5, i] = q0[second[i]], q1[second[i]], q2[second[i]]
