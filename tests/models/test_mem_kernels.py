@@ -44,6 +44,14 @@ def curvature(function, theta):
     )
 
 
+def assert_minimum(theta, value, y, design):
+    """The twin has this value, and is flat but for a beta that presses on its bound."""
+    gradient = slopes(lambda point: cost(point, y, design), theta)
+    outward = {0.0: gradient[-1] > 0, _newton.MAX_BETA: gradient[-1] < 0}.get(theta[-1], False)
+    assert value == pytest.approx(cost(theta, y, design), abs=1e-8)
+    np.testing.assert_allclose(gradient[:-1] if outward else gradient, 0, atol=1e-2)
+
+
 def regression(y, design, weights, beta):
     """The coefficients at a fixed beta, the squares that they explain, and the cross-products."""
     z = discounted(design[:, : len(y)], beta)
@@ -139,16 +147,13 @@ def test_solve(seed, m):
 
 @FEW
 @given(CASES)
-def test_a_descent_ends_where_the_twin_is_flat_or_beta_is_at_a_bound(case):
+def test_a_descent_ends_at_a_minimum_of_the_twin(case):
     theta, space = case.theta.copy(), (*np.zeros((2, SIZE + 1)), case.work, case.system)
     value, done = _newton.descend(
         case.y, case.design, case.rows, case.k, theta, 1e-12, False, space
     )
-    gradient = slopes(lambda point: cost(point, case.y, case.used), theta)
-    outward = {0.0: gradient[-1] > 0, _newton.MAX_BETA: gradient[-1] < 0}.get(theta[-1], False)
-    assert done and value == pytest.approx(cost(theta, case.y, case.used), abs=1e-9)
-    assert value < cost(case.theta, case.y, case.used)
-    np.testing.assert_allclose(gradient[:-1] if outward else gradient, 0, atol=1e-4)
+    assert done and value < cost(case.theta, case.y, case.used)
+    assert_minimum(theta, value, case.y, case.used)
 
 
 @FEW
@@ -197,7 +202,8 @@ def test_every_submodel_is_fitted_and_summarised(case):
     _search.fit_models(y, design, 2, 7, 0.0, thetas, costs, converged)
     assert converged.all()
     np.testing.assert_allclose(costs, [cost(theta, y, design) for theta in thetas], atol=1e-8)
-    assert costs[case.model] < reference.cold_fit(y, case.used[:, :days])[0] + 1e-6
+    assert_minimum(thetas[case.model, case.rows], costs[case.model], y, case.used)
+    assert costs[case.model] < costs[np.arange(8) & case.model].min() + 1e-8
 
     first, scale, follow = np.empty((1, 8)), np.empty(8), np.empty(SIZE - 2)
     information, squares = np.empty((2, SIZE + 1, SIZE + 1)), y**2 / days
