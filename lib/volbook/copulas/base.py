@@ -2,16 +2,14 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from volbook._numeric import Floats
+from volbook.copulas.fitting import CopulaFit, maximum_likelihood
 from volbook.errors import InputError
-
-if TYPE_CHECKING:
-    from volbook.copulas.fitting import CopulaFit
 
 _EDGE = 1e-12
 
@@ -86,15 +84,13 @@ class Copula(ABC):
 
     def fit(
         self, u: ArrayLike, v: ArrayLike, *, ranks: bool = True, lags: int = 0
-    ) -> "CopulaFit[Self]":
+    ) -> CopulaFit[Self]:
         """Fit this family by maximum likelihood, starting from this copula's parameters.
 
         With ``ranks``, the standard errors allow for ``u`` and ``v`` being ranks, not draws from
         known margins (Genest, Ghoudi and Rivest, 1995). For consecutive days of one series, pass
         ``lags`` to allow for serial dependence too.
         """
-        from volbook.copulas.fitting import maximum_likelihood
-
         return maximum_likelihood(self, uniforms(u), uniforms(v), ranks, lags)
 
     @abstractmethod

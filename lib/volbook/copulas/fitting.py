@@ -1,23 +1,39 @@
 """Maximum likelihood for any copula, with standard errors."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Generic, TypeVar
+from typing import Generic, Protocol, Self, TypeVar
 
 import numpy as np
 from scipy import optimize
 
 from volbook._numeric import Floats
-from volbook.copulas.base import Copula
 from volbook.errors import InputError
-
-_Family = TypeVar("_Family", bound=Copula)
 
 _FEWEST_PAIRS = 10
 # Rival starts are compared on a sample of this many pairs; only the winner sees them all.
 _SCREENING_PAIRS = 5000
 _STEP = 1e-5
+
+
+class _Fittable(Protocol):
+    """What a fit needs of a copula. :class:`~volbook.copulas.Copula` says what each part does."""
+
+    @property
+    def ranges(self) -> Mapping[str, tuple[float, float, bool]]: ...
+
+    @property
+    def parameters(self) -> dict[str, float]: ...
+
+    def with_parameters(self, *values: float) -> Self: ...
+
+    def _logpdf(self, u: Floats, v: Floats) -> Floats: ...
+
+    def _starts(self, u: Floats, v: Floats) -> list[Self]: ...
+
+
+_Family = TypeVar("_Family", bound=_Fittable)
 
 
 @dataclass(frozen=True)
@@ -92,7 +108,7 @@ def _climb(start: _Family, u: Floats, v: Floats) -> tuple[_Family, float, bool]:
 
 
 def _standard_errors(
-    copula: Copula, at_bound: tuple[str, ...], u: Floats, v: Floats, ranks: bool, lags: int
+    copula: _Fittable, at_bound: tuple[str, ...], u: Floats, v: Floats, ranks: bool, lags: int
 ) -> dict[str, float]:
     """The sandwich of the scores' outer product and the variance of each pair's influence."""
     from statsmodels.stats.sandwich_covariance import S_hac_simple
@@ -115,7 +131,7 @@ def _standard_errors(
     return errors | dict(zip(scores, np.sqrt(np.diag(covariance)).tolist(), strict=True))
 
 
-def _score(copula: Copula, name: str, u: Floats, v: Floats) -> Floats:
+def _score(copula: _Fittable, name: str, u: Floats, v: Floats) -> Floats:
     value, (low, high, _) = copula.parameters[name], copula.ranges[name]
     step = _STEP * max(abs(value), 1)
     ends = max(value - step, low), min(value + step, high)
