@@ -89,9 +89,10 @@ class Copula(ABC):
 
         With ``ranks``, the standard errors allow for ``u`` and ``v`` being ranks, not draws from
         known margins (Genest, Ghoudi and Rivest, 1995). For consecutive days of one series, pass
-        ``lags`` to allow for serial dependence too.
+        ``lags`` to allow for serial dependence too. The fit takes the dates of ``v``, or else of
+        ``u``, if that is a Series.
         """
-        return maximum_likelihood(self, uniforms(u), uniforms(v), ranks, lags)
+        return maximum_likelihood(self, uniforms(u), uniforms(v), ranks, lags)._fitted_to(v, u)
 
     @abstractmethod
     def tail_dependence(self) -> TailDependence:

@@ -65,6 +65,9 @@ class Segmentation:
     on; ``breaks`` holds those that rejected, in time order. ``regimes`` has the positions ``first``
     and ``last``, ``rho`` and ``rho_se``. The errors take the dates and ``nu`` as known.
     ``untested`` counts regimes that were too short to scan.
+
+    It is the record of a series of tests, and lacks the shape of a fit: the breaks maximise no one
+    likelihood, and errors that take them as known are not those of the whole model.
     """
 
     rounds: tuple[tuple[Scan, ...], ...]

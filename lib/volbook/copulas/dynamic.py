@@ -12,6 +12,7 @@ from scipy.signal import lfilter
 
 from volbook._numeric import Floats, floats
 from volbook.copulas._curvature import covariance
+from volbook.copulas._result import About, Fit
 from volbook.copulas._student_pairs import NU_RANGE, checked_pairs, log_density, scores
 from volbook.errors import InputError
 
@@ -28,7 +29,7 @@ Seed = int | np.random.Generator
 
 
 @dataclass(frozen=True)
-class DynamicFit:
+class DynamicFit(Fit):
     """Estimates of ``r0, r1, s1, nu``, and ``rho``, each point's correlation given those before.
 
     ``at_bound`` names the parameters that stopped at a limit. When the correlation is constant,
@@ -42,16 +43,42 @@ class DynamicFit:
     converged: bool
     at_bound: tuple[str, ...]
 
+    _DERIVED = ("standard_errors", "log_densities")
+
+    @property
+    def params(self) -> pd.Series:
+        """The same as ``parameters``."""
+        return self.parameters
+
+    @property
+    def loglikelihood(self) -> float:
+        """The sum of ``log_densities``: that of the copula alone, and not of the returns."""
+        return float(self.log_densities.sum())
+
+    @property
+    def conditional_correlation(self) -> pd.Series:
+        """``rho``, with the dates of ``u``, ``v`` or ``products`` if one was a Series."""
+        return self._dated(self.rho, "conditional_correlation")
+
     @property
     def aic(self) -> float:
         """Akaike's criterion; lower is better."""
-        return float(2 * (len(self.parameters) - self.log_densities.sum()))
+        return float(2 * (len(self.parameters) - self.loglikelihood))
 
     @property
     def half_life(self) -> float:
         """The periods after which half of a shock's direct effect is gone."""
         persistence = self.parameters["s1"]
         return math.log(0.5) / math.log(persistence) if persistence > 0 else 0.0
+
+    def _about(self) -> About:
+        return About(
+            "Student copula with a moving correlation",
+            len(self.rho),
+            "The likelihood is the copula's alone, without the margins.",
+            "The errors come from the observed information, with the margins taken as known. "
+            "There are none if a parameter has no effect.",
+        )
 
 
 def fit_dynamic(u: ArrayLike, v: ArrayLike, products: ArrayLike) -> DynamicFit:
@@ -68,6 +95,7 @@ def fit_dynamic(u: ArrayLike, v: ArrayLike, products: ArrayLike) -> DynamicFit:
     >>> bool(np.corrcoef(fit.rho, rho)[0, 1] > 0.95)
     True
     """
+    given = u, v, products
     pairs, products = checked_pairs(u, v, 50), floats(products)
     if products.shape != pairs[0].shape or not np.isfinite(products).all():
         raise InputError("products must hold one finite number for each pair of u and v.")
@@ -94,7 +122,7 @@ def fit_dynamic(u: ArrayLike, v: ArrayLike, products: ArrayLike) -> DynamicFit:
         log_densities=model.densities(best.x),
         converged=bool(best.success),
         at_bound=tuple(name for name, flag in zip(_NAMES, stuck, strict=True) if flag),
-    )
+    )._fitted_to(*given)
 
 
 class _Likelihood:

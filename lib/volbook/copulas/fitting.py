@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Generic, Protocol, Self, TypeVar
+from functools import cached_property, partial
+from typing import Any, Generic, Protocol, Self, TypeVar
 
 import numpy as np
+import pandas as pd
 from scipy import optimize
 
 from volbook._numeric import Floats
+from volbook.copulas._result import About, Fit
 from volbook.errors import InputError
 
 _FEWEST_PAIRS = 10
@@ -37,8 +39,12 @@ _Family = TypeVar("_Family", bound=_Fittable)
 
 
 @dataclass(frozen=True)
-class CopulaFit(Generic[_Family]):
-    """A fitted copula. ``at_bound`` names the parameters that stopped at an end of their range."""
+class CopulaFit(Fit, Generic[_Family]):
+    """A fitted copula. ``at_bound`` names the parameters that stopped at an end of their range.
+
+    ``loglikelihood`` is that of the copula alone. On ranks it is a pseudo-likelihood, and in no
+    case is it the likelihood of the data behind them.
+    """
 
     copula: _Family
     loglikelihood: float
@@ -46,6 +52,14 @@ class CopulaFit(Generic[_Family]):
     converged: bool
     at_bound: tuple[str, ...]
     _errors: Callable[[], dict[str, float]] = field(repr=False, compare=False)
+
+    _MODEL = ("copula",)
+    _DERIVED = ("loglikelihood", "_errors")
+
+    @property
+    def params(self) -> pd.Series:
+        """The copula's parameters by name."""
+        return pd.Series(self.copula.parameters, dtype=float)
 
     @property
     def aic(self) -> float:
@@ -56,6 +70,28 @@ class CopulaFit(Generic[_Family]):
     def se(self) -> dict[str, float]:
         """Standard errors; NaN for a parameter that is at a bound or has no effect."""
         return self._errors()
+
+    def _standard_errors(self) -> dict[str, float]:
+        return self.se
+
+    def _unknown(self, name: str) -> Any:
+        if name == "_errors":
+            return partial(dict.fromkeys, self.copula.parameters, np.nan)
+        return super()._unknown(name)
+
+    def _about(self) -> About:
+        return About(
+            f"{_family_name(self.copula)} copula",
+            self.n,
+            "The likelihood is the copula's alone, without the margins; on ranks it is a "
+            "pseudo-likelihood.",
+            "The errors are of the sandwich kind. A parameter that has no effect has none.",
+        )
+
+
+def _family_name(copula: _Fittable) -> str:
+    parts = [_family_name(part) for part in vars(copula).values() if hasattr(part, "ranges")]
+    return type(copula).__name__ + (f"({', '.join(parts)})" if parts else "")
 
 
 def maximum_likelihood(
@@ -78,10 +114,7 @@ def maximum_likelihood(
         for name, value in copula.parameters.items()
         if np.isclose(value, copula.ranges[name][:2], rtol=1e-7, atol=1e-8).any()
     )
-
-    def errors() -> dict[str, float]:
-        return _standard_errors(copula, at_bound, u, v, ranks, lags)
-
+    errors = partial(_sandwich_errors, copula, at_bound, u, v, ranks, lags)
     return CopulaFit(copula, loglikelihood, len(u), converged, at_bound, errors)
 
 
@@ -107,7 +140,7 @@ def _climb(start: _Family, u: Floats, v: Floats) -> tuple[_Family, float, bool]:
     return at(result.x), float(-result.fun * len(u)), bool(converged)
 
 
-def _standard_errors(
+def _sandwich_errors(
     copula: _Fittable, at_bound: tuple[str, ...], u: Floats, v: Floats, ranks: bool, lags: int
 ) -> dict[str, float]:
     """The sandwich of the scores' outer product and the variance of each pair's influence."""

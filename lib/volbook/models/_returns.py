@@ -1,4 +1,4 @@
-"""What the forecasters of returns' variance share: refit now and then, and forecast every day."""
+"""What the models of returns' variance share: daily outputs of a fit, and a rolling forecast."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -7,8 +7,46 @@ import numpy as np
 import pandas as pd
 
 from volbook._numeric import Bools, Floats, floats
+from volbook.copulas._result import Fit, Sample
 from volbook.errors import InputError
 from volbook.models.rolling import Forecaster, Rolled, Schedule
+
+GAUSSIAN_LIKELIHOOD = (
+    "The likelihood is that of the returns only if the shocks are normal. Otherwise it is a "
+    "quasi-likelihood: the measure of fit that was maximised, and no more."
+)
+
+
+class ReturnsFit(Fit):
+    """A fit that gives each return a conditional volatility, dated as the returns were."""
+
+    @property
+    def resid(self) -> pd.Series:
+        """Each return less its fitted mean."""
+        shocks, volatility = self._filtered()
+        return self._dated(shocks * volatility, "resid")
+
+    @property
+    def std_resid(self) -> pd.Series:
+        """``resid`` over ``conditional_volatility``."""
+        return self._dated(self._filtered()[0], "std_resid")
+
+    @property
+    def conditional_volatility(self) -> pd.Series:
+        """Each return's standard deviation given those before it, in its unit: not annualised."""
+        return self._dated(self._filtered()[1], "conditional_volatility")
+
+    def _filtered(self) -> tuple[Floats, Floats]:
+        """The standardised residuals and the volatility."""
+        raise NotImplementedError
+
+    def _sample_or_error(self) -> Sample:
+        if self._estimated is None:
+            raise AttributeError(
+                f"This {type(self).__name__} was made by hand or changed after its fit, so it has "
+                "no returns to give residuals or a volatility for."
+            )
+        return self._estimated
 
 
 @dataclass(frozen=True)

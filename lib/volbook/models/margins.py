@@ -16,7 +16,9 @@ from scipy.signal import lfilter
 
 from volbook._numeric import Floats, floats
 from volbook.copulas._curvature import covariance
+from volbook.copulas._result import About
 from volbook.errors import InputError
+from volbook.models._returns import ReturnsFit
 
 __all__ = ["MarginFit", "Orders", "fit_margin", "select_margin"]
 
@@ -35,7 +37,7 @@ class Orders(NamedTuple):
 
 
 @dataclass(frozen=True)
-class MarginFit:
+class MarginFit(ReturnsFit):
     """A fitted margin. ``residuals`` are the returns less their mean, over ``volatility``.
 
     ``at_bound`` names the parameters that stopped at a limit; they have no standard error.
@@ -50,12 +52,33 @@ class MarginFit:
     converged: bool
     at_bound: tuple[str, ...]
 
+    _DERIVED = ("standard_errors", "loglikelihood")
+
+    @property
+    def params(self) -> pd.Series:
+        """The same as ``parameters``."""
+        return self.parameters
+
     @property
     def probabilities(self) -> Floats:
         """The residuals under the fitted Student distribution function (equation 20)."""
         nu = self.parameters["nu"]
         tail = special.stdtr(nu, self.residuals * np.sqrt(nu / (nu - 2)))
         return np.asarray(np.clip(tail, 1e-12, 1 - 1e-12))
+
+    def _filtered(self) -> tuple[Floats, Floats]:
+        return self.residuals, self.volatility
+
+    def _about(self) -> About:
+        ar, ma, arch, garch, asymmetric = self.orders
+        variance = f"{'asymmetric ' * asymmetric}GARCH({arch}, {garch})"
+        return About(
+            f"ARMA({ar}, {ma}) with {variance} and Student shocks",
+            len(self.residuals),
+            "The likelihood is that of the returns.",
+            "The errors come from the observed information, with the orders taken as known. There "
+            "are none if a parameter has no effect.",
+        )
 
 
 class _Optimum(NamedTuple):
@@ -87,7 +110,7 @@ def fit_margin(returns: ArrayLike, orders: Orders | None = None) -> MarginFit:
     if min(orders[:2]) < 0 or min(orders[2:4]) < 1:
         raise InputError(f"ar and ma must be at least 0, arch and garch at least 1; got {orders}.")
     x, scale = _standardised(returns)
-    return _result(x, scale, _maximise(x, orders, None))
+    return _result(x, scale, _maximise(x, orders, None))._fitted_to(returns)
 
 
 def select_margin(returns: ArrayLike, max_order: int = 2) -> MarginFit:
@@ -116,7 +139,7 @@ def select_margin(returns: ArrayLike, max_order: int = 2) -> MarginFit:
     symmetric = _maximise(x, best.orders._replace(asymmetric=False), best)
     if special.chdtrc(1, max(2 * (best.loglikelihood - symmetric.loglikelihood), 0)) > 0.05:
         best = symmetric
-    return _result(x, scale, best)
+    return _result(x, scale, best)._fitted_to(returns)
 
 
 def _standardised(returns: ArrayLike) -> tuple[Floats, float]:

@@ -1,7 +1,7 @@
 """GARCH and GJR, estimated by arch, and the RiskMetrics average."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,15 +9,32 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from volbook._numeric import Floats
+from volbook.copulas._result import About
 from volbook.errors import InputError
-from volbook.models._returns import Block, ReturnsForecaster, standardised
+from volbook.models._returns import (
+    GAUSSIAN_LIKELIHOOD,
+    Block,
+    ReturnsFit,
+    ReturnsForecaster,
+    standardised,
+)
+
+_NEAR_BOUND = 1e-6  # the optimiser meets its constraints only to about this
+
+
+class _Estimation(NamedTuple):
+    shocks: Floats
+    volatility: Floats
+    at_bound: tuple[str, ...]
 
 
 @dataclass(frozen=True)
-class GarchFit:
+class GarchFit(ReturnsFit):
     """Estimates of ``omega``, ``alpha``, ``beta`` and, for GJR, ``gamma``, in the returns' unit.
 
     ``standard_errors`` are robust to fat tails; ``normal_errors`` assume normal shocks.
+    ``std_err`` is the former, with NaN for a parameter at a bound. If the persistence is 1, that
+    goes for every parameter in it.
     """
 
     parameters: pd.Series
@@ -25,6 +42,32 @@ class GarchFit:
     normal_errors: pd.Series
     log_likelihood: float
     converged: bool
+
+    _DERIVED = ("standard_errors", "normal_errors", "log_likelihood")
+
+    @property
+    def params(self) -> pd.Series:
+        """The same as ``parameters``."""
+        return self.parameters
+
+    @property
+    def loglikelihood(self) -> float:
+        """``log_likelihood``: Gaussian, so a quasi-likelihood unless the shocks are normal."""
+        return self.log_likelihood
+
+    def _filtered(self) -> tuple[Floats, Floats]:
+        return self._sample_or_error().data[:2]
+
+    def _bounds_hit(self) -> tuple[str, ...]:
+        return self._estimated.data.at_bound if self._estimated else ()
+
+    def _about(self) -> About:
+        return About(
+            f"{'GJR-' * ('gamma' in self.parameters)}GARCH(1, 1)",
+            len(self._filtered()[0]) if self._estimated else None,
+            GAUSSIAN_LIKELIHOOD,
+            "The errors are robust to fat tails.",
+        )
 
 
 def fit_garch(returns: ArrayLike, asymmetric: bool = False) -> GarchFit:
@@ -48,13 +91,15 @@ def fit_garch(returns: ArrayLike, asymmetric: bool = False) -> GarchFit:
     normal = robust.model.compute_param_cov(robust.params.to_numpy(), robust=False)
     variances = np.diag(robust.param_cov), np.diag(normal)
     errors = [pd.Series(np.sqrt(np.where(v > 0, v, np.nan)) * scale, names) for v in variances]
+    volatility = robust.conditional_volatility
+    at_bound = _at_bound(dict(zip(names, robust.params, strict=True)))
     return GarchFit(
         pd.Series(robust.params.to_numpy() * scale, names),
         errors[0],
         errors[1],
         float(robust.loglikelihood - len(unit) * np.log(sd)),
         robust.convergence_flag == 0,
-    )
+    )._fitted_to(returns, data=_Estimation(unit / volatility, volatility * sd, at_bound))
 
 
 class GARCH(ReturnsForecaster):
@@ -134,6 +179,14 @@ def _estimate(unit: Floats, asymmetric: bool, cov_type: Any) -> Any:
             return result
         attempts.append(result)
     return attempts[0]
+
+
+def _at_bound(p: dict[str, float]) -> tuple[str, ...]:
+    """The parameters of a fit at unit variance that one of arch's constraints has stopped."""
+    gamma = p.get("gamma", 0.0)
+    room = p | {"gamma": p["alpha"] + gamma}
+    integrated = p["alpha"] + gamma / 2 + p["beta"] > 1 - _NEAR_BOUND
+    return tuple(name for name in p if room[name] < _NEAR_BOUND or (integrated and name != "omega"))
 
 
 def _names(result: Any) -> list[str]:

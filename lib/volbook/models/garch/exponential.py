@@ -9,16 +9,23 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from volbook._numeric import Bools, Floats, floats
+from volbook.copulas._result import About
 from volbook.errors import InputError
-from volbook.models._returns import Block, ReturnsForecaster, standardised
-from volbook.models.garch._filter import LEVEL, LIMIT, MEAN_ABSOLUTE, NEWS
+from volbook.models._returns import (
+    GAUSSIAN_LIKELIHOOD,
+    Block,
+    ReturnsFit,
+    ReturnsForecaster,
+    standardised,
+)
+from volbook.models.garch._filter import LEVEL, LIMIT, MEAN_ABSOLUTE, NEWS, SHOCK
 from volbook.models.garch._likelihood import Likelihood, box
 
 _NAMES = ("mu", "gamma1", "gamma2", "phi", "d", "eta")
 
 
 @dataclass(frozen=True)
-class EgarchFit:
+class EgarchFit(ReturnsFit):
     r"""The model of Peiris, Asai and McAleer (2017), section 6.1, for returns about ``mean``:
 
     .. math:: \log\sigma_t^2 = \mu + \sum_{j=0}^{J} \psi_j\,\zeta(\xi_{t-1-j}), \qquad
@@ -29,6 +36,9 @@ class EgarchFit:
     Nelson's :math:`\gamma_2 (|\xi| - \sqrt{2/\pi})`, which one outlier moves far less.
     The volatility is held within a factor of 33 of ``sd``, the sample's. A day on which it reaches
     that limit has *exploded*.
+
+    ``std_err`` is :meth:`standard_errors` of the fitted returns, but with NaN for eta, whose peak
+    is one of many. A model made by hand has no returns, so all its ``std_err`` are NaN.
     """
 
     mu: float
@@ -44,10 +54,25 @@ class EgarchFit:
     converged: bool = True
     at_bound: tuple[str, ...] = ()
 
+    _MODEL = (*_NAMES, "mean", "sd", "lags", "news")
+
     @property
     def parameters(self) -> pd.Series:
         """The estimates by name."""
         return pd.Series({name: getattr(self, name) for name in _NAMES})
+
+    @property
+    def params(self) -> pd.Series:
+        """The same as ``parameters``."""
+        return self.parameters
+
+    @property
+    def loglikelihood(self) -> float:
+        """:meth:`log_likelihood` of the fitted returns, or NaN for a model made by hand.
+
+        It is a quasi-likelihood unless the shocks are normal.
+        """
+        return self.log_likelihood(self._estimated.data) if self._estimated else np.nan
 
     def variance(self, returns: ArrayLike) -> Floats:
         """The conditional variance of each day, in the returns' unit squared."""
@@ -74,6 +99,27 @@ class EgarchFit:
         errors[free] = np.linalg.norm(np.linalg.pinv(hessian) @ scores, axis=1)
         errors[-1] *= np.sin(x[-1])
         return pd.Series(errors, _NAMES)
+
+    def _standard_errors(self) -> pd.Series | float:
+        return self.standard_errors(self._estimated.data).drop("eta") if self._estimated else np.nan
+
+    def _filtered(self) -> tuple[Floats, Floats]:
+        path, _ = self._likelihood(self._sample_or_error().data).path(self._point)
+        return path[SHOCK], self.sd * np.exp(path[LEVEL] / 2)
+
+    def _about(self) -> About:
+        if self.d == 0:
+            model, without = "EGARCH", "At d = 0 there is none for d or eta."
+        elif self.eta == 1:
+            model, without = "FIEGARCH", "There is none for eta, which is held at 1."
+        else:
+            model, without = "GIEGARCH", "There is none for eta, whose peak is one of many."
+        return About(
+            f"{model} with {self.news} news and {self.lags:,} lags",
+            len(self._estimated.data) if self._estimated else None,
+            GAUSSIAN_LIKELIHOOD,
+            f"The errors are robust to fat tails. {without}",
+        )
 
     @property
     def _point(self) -> Floats:
@@ -149,7 +195,7 @@ def fit_egarch(
             for name, hit in zip(_NAMES, stopped, strict=True)
             if hit or (name == "d" and d == 0 and memory != "short")
         ),
-    )
+    )._fitted_to(returns, data=floats(returns).copy())
 
 
 class GIEGARCH(ReturnsForecaster):

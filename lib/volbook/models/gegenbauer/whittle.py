@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from volbook._numeric import Floats, floats
+from volbook.copulas._result import About, Fit
 from volbook.errors import InputError
 from volbook.models.gegenbauer._newton import LOG_RATIO_BOUNDS, MAX_ATANH_PHI
 from volbook.models.gegenbauer._search import Search
@@ -17,10 +18,11 @@ LOG_CHI2_SD = np.pi / np.sqrt(2)  # 2.2214
 MIN_DAYS = 100
 SMALLEST_RETURN = 1e-4  # in standard deviations
 MEMORIES = ("gegenbauer", "long", "short")
+_NAMES = ("mu", "sigma_eps", "sigma", "phi", "d", "eta")
 
 
 @dataclass(frozen=True)
-class GLMSVFit:
+class GLMSVFit(Fit):
     r"""The generalised long-memory stochastic volatility model, with one AR term:
 
     .. math:: \log r_t^2 = \mu - 1.2704 + X_t + \epsilon_t, \qquad
@@ -30,6 +32,9 @@ class GLMSVFit:
     ``objective`` is minus the Whittle log-likelihood, up to a constant, so twice a difference of
     objectives is a likelihood ratio. ``at_bound`` names the parameters that stopped at a bound.
     ``drop_pole`` is as given to :func:`fit_glmsv`.
+
+    ``std_err`` is :meth:`standard_errors` of the fitted series, so NaN for eta. A model made by
+    hand has no series, so all its ``std_err`` are NaN.
     """
 
     mu: float
@@ -44,6 +49,9 @@ class GLMSVFit:
     at_bound: tuple[str, ...] = ()
     drop_pole: bool = False
 
+    _MODEL = (*_NAMES, "days", "drop_pole")
+    _DERIVED = ("objective",)
+
     @property
     def process(self) -> Garma:
         """The process of the log variance about its mean."""
@@ -52,8 +60,21 @@ class GLMSVFit:
     @property
     def parameters(self) -> pd.Series:
         """The estimates by name."""
-        names = ("mu", "sigma_eps", "sigma", "phi", "d", "eta")
-        return pd.Series({name: getattr(self, name) for name in names})
+        return pd.Series({name: getattr(self, name) for name in _NAMES})
+
+    @property
+    def params(self) -> pd.Series:
+        """The same as ``parameters``."""
+        return self.parameters
+
+    @property
+    def loglikelihood(self) -> float:
+        """NaN, for the returns' likelihood has no closed form and is not computed.
+
+        The fit minimises ``objective``, which compares the log squares' periodogram with the
+        model's spectrum as if they were normal. It cannot be set beside a GARCH likelihood.
+        """
+        return np.nan
 
     def spectrum(self) -> pd.Series:
         """The log squares' spectral density at the Fourier frequencies, as it was fitted."""
@@ -98,6 +119,20 @@ class GLMSVFit:
         signal = self.process.simulate(self.days, paths, rng)
         noise = np.log(rng.standard_normal(signal.shape) ** 2) - LOG_CHI2_MEAN
         return self.mu + LOG_CHI2_MEAN + signal + noise * self.sigma_eps / LOG_CHI2_SD
+
+    def _standard_errors(self) -> pd.Series | float:
+        return self.standard_errors(self._estimated.data) if self._estimated else np.nan
+
+    def _about(self) -> About:
+        reached = f", and ends at {self.objective:,.2f}" if np.isfinite(self.objective) else ""
+        return About(
+            "Generalised long-memory stochastic volatility",
+            self.days,
+            "The likelihood of the returns has no closed form. A fit minimises Whittle's "
+            f"objective, which compares the log squares' periodogram with a spectrum{reached}.",
+            "The errors take eta as known. It has none, for its peak is one of many; see "
+            "cycle_interval.",
+        )
 
     def _signal(self) -> tuple[Floats, Floats, Floats]:
         """Frequencies, 2 pi times the signal's spectrum, and the slope of its log in d."""
@@ -198,7 +233,7 @@ def fit_glmsv(
         converged=bool(converged),
         at_bound=tuple(name for name, stopped in bounds.items() if stopped),
         drop_pole=drop_pole,
-    )
+    )._fitted_to(series, data=floats(series).copy())
 
 
 def profile_glmsv(series: ArrayLike, *, drop_pole: bool = False) -> pd.DataFrame:

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import special
 
 from volbook._numeric import Floats, floats
+from volbook.copulas._result import About, Fit
 from volbook.errors import InputError
 from volbook.models.mem._design import PROXY, TREATMENTS, check_inputs, standardise, unit_map
 from volbook.models.mem._implied import summarise
@@ -51,7 +52,7 @@ def look_ahead(first: Floats, drift: Any, carry: Any, floor: Any, horizon: int) 
 
 
 @dataclass(frozen=True)
-class MEMFit:
+class MEMFit(Fit):
     """A fitted MEM, in the unit of its data.
 
     ``params`` holds omega, alpha, beta, a coefficient for each regressor used, and the Gamma shape.
@@ -61,6 +62,9 @@ class MEMFit:
     ``used``, ``proxy``, or why it was left out: ``missing``, ``constant`` or ``collinear``.
     ``filled`` counts the gaps in regressors that took their mean, and ``floored`` says that the
     next forecast was raised to half the smallest ``sigma``, which keeps it positive.
+
+    ``std_err`` is ``standard_errors``, with NaN for beta at a bound. ``loglikelihood`` is that of
+    the series itself, and not of returns; a quasi-likelihood unless the errors are Gamma.
     """
 
     params: pd.Series
@@ -74,6 +78,19 @@ class MEMFit:
     filled: int
     floored: bool
     _outlook: tuple[Floats, float, float, float] = field(repr=False)
+
+    _MODEL = ("params",)
+    _DERIVED = ("standard_errors", "loglikelihood")
+
+    @property
+    def conditional_volatility(self) -> pd.Series:
+        """``sigma``, which is a volatility if the series is one."""
+        return self.sigma.rename("conditional_volatility")
+
+    @property
+    def std_resid(self) -> pd.Series:
+        """``residuals``. Unlike those of a model of returns, they have mean one."""
+        return self.residuals.rename("std_resid")
 
     @property
     def persistence(self) -> float:
@@ -102,6 +119,20 @@ class MEMFit:
         }
         tests["gamma"] = stats.kstest(errors, stats.gamma(shape, scale=1 / shape).cdf).pvalue
         return pd.Series(tests, name="p_value")
+
+    def _bounds_hit(self) -> tuple[str, ...]:
+        return ("beta",) if self.at_bound else ()
+
+    def _about(self) -> About:
+        others = [f"{name} ({how})" for name, how in self.treatment.items() if how != "used"]
+        return About(
+            "Gamma MEM(1, 1)",
+            len(self.sigma),
+            "The likelihood is that of the series, not of returns, and only if its errors are "
+            "Gamma. Otherwise it is a quasi-likelihood.",
+            "The standard errors are of the sandwich kind, and hold either way."
+            + (f" Regressors left out or replaced: {', '.join(others)}." if others else ""),
+        )
 
 
 def fit_mem(y: Any, regressors: Any = None) -> MEMFit:
@@ -167,7 +198,7 @@ def fit_mem(y: Any, regressors: Any = None) -> MEMFit:
         filled=filled,
         floored=bool(first[0, 0] < 0.5 * lowest),
         _outlook=(mean * first[0, 0], mean * (1.0 + theta[0] - carry), carry, 0.5 * mean * lowest),
-    )
+    )._fitted_to(y)
 
 
 def simulate_mem(
