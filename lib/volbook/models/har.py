@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from volbook._numeric import Bools, Floats, Ints
 from volbook.errors import InputError
-from volbook.models.rolling import Forecaster, Rolled, Schedule, mean_ahead
+from volbook.models.rolling import Forecaster, Rolled, Schedule, last_refits, mean_ahead
 
 __all__ = ["HAR"]
 
@@ -101,7 +101,7 @@ def regress(actual: Floats, lags: tuple[int, ...], schedule: Schedule, horizon: 
     joint[:longest] = 0
     sums = np.zeros((len(joint) + 1, k + 1, k + 1))
     np.cumsum(joint[:, :, None] * joint[:, None, :], axis=0, out=sums[1:])
-    ends = _last_refit(schedule) - horizon + 1
+    ends = last_refits(schedule) - horizon + 1
     moments = sums[ends] - sums[ends - rows]
     xx, xy, yy = moments[:, :k, :k], moments[:, :k, k:], moments[:, k, k]
 
@@ -111,8 +111,3 @@ def regress(actual: Floats, lags: tuple[int, ...], schedule: Schedule, horizon: 
     beta[singular] = np.linalg.pinv(xx[singular], rcond=1e-10) @ xy[singular]
     variance = np.maximum(yy - (beta * xy).sum(axis=(1, 2)), 0) / (rows - k)
     return Regressions(design, target, ends, rows, beta[:, :, 0], variance, singular)
-
-
-def _last_refit(schedule: Schedule) -> Ints:
-    """For each day, the latest day on which parameters were estimated."""
-    return np.maximum.accumulate(np.where(schedule.refit, schedule.days, 0))

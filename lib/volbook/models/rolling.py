@@ -212,6 +212,11 @@ def mean_ahead(values: Floats, horizon: int) -> Floats:
     return np.lib.stride_tricks.sliding_window_view(padded, horizon).mean(axis=1)
 
 
+def last_refits(schedule: Schedule) -> Ints:
+    """For each day, the latest day on which parameters were estimated."""
+    return np.maximum.accumulate(np.where(schedule.refit, schedule.days, 0))
+
+
 def _schedule(
     model: Forecaster,
     window: int,

@@ -136,6 +136,11 @@ def standardise(
     return design, centre, spread, treatment, filled
 
 
+def reported_order(count: int) -> Ints:
+    """Where omega, alpha, beta and the gammas stand among the kernels' ``count`` parameters."""
+    return np.r_[0, 1, -1, 2 : count - 1]
+
+
 def unit_map(centre: Floats, spread: Floats) -> Floats:
     """The matrix J for which (omega - mean, alpha, gammas, beta) = J @ standardised parameters."""
     size = centre.shape[-1]

@@ -10,7 +10,14 @@ from scipy import special
 from volbook._numeric import Floats, floats
 from volbook.copulas._result import About, Fit
 from volbook.errors import InputError
-from volbook.models.mem._design import PROXY, TREATMENTS, check_inputs, standardise, unit_map
+from volbook.models.mem._design import (
+    PROXY,
+    TREATMENTS,
+    check_inputs,
+    reported_order,
+    standardise,
+    unit_map,
+)
 from volbook.models.mem._implied import summarise
 from volbook.models.mem._newton import MAX_BETA
 from volbook.models.mem._search import fit_models
@@ -181,7 +188,7 @@ def fit_mem(y: Any, regressors: Any = None) -> MEMFit:
     shape_error = (np.log(errors) - errors).std() / (special.polygamma(1, shape) - 1 / shape)
     params = jacobian @ theta
     params[0] += mean
-    order = np.r_[0, 1, -1, 2:size]
+    order = reported_order(len(theta))
     labels = ["omega", "alpha", "beta", *(data.names[j - 1] for j in kept[1:]), "shape"]
     standard_errors = [*np.linalg.norm(influence, axis=1)[order], shape_error / np.sqrt(n)]
 

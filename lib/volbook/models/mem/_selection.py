@@ -9,7 +9,7 @@ from scipy import special
 
 from volbook._numeric import Floats
 from volbook.errors import InputError
-from volbook.models.mem._design import unit_map
+from volbook.models.mem._design import reported_order, unit_map
 from volbook.models.mem._submodels import Submodels
 
 CRITERIA = ("aic", "bic", "fic_mse", "fic_mae")
@@ -102,7 +102,7 @@ def _focus_gradient(fits: Submodels, focus: Focus, place: int) -> Floats:
     if isinstance(focus, str):
         raise InputError(f"The focus is 'level', 'forecast' or a function; got {focus!r}.")
     x = inner.centre[:, 1:] + inner.spread[:, 1:] * inner.latest[:, 2:]
-    order = np.r_[0, 1, -1, 2 : theta.shape[1] - 1]
+    order = reported_order(theta.shape[1])
     steps = 1e-6 * unit_map(inner.centre, inner.spread)[:, order].transpose(0, 2, 1)
     gradient = np.array(
         [

@@ -10,7 +10,7 @@ from volbook.measures.regressors import regressors as make_regressors
 from volbook.models.mem._design import MIN_DAYS, check_inputs
 from volbook.models.mem._selection import STRATEGIES, Focus, select_submodels
 from volbook.models.mem._submodels import fit_windows
-from volbook.models.rolling import Forecaster, Rolled, Schedule
+from volbook.models.rolling import Forecaster, Rolled, Schedule, last_refits
 
 
 class MEMStrategies(Forecaster):
@@ -52,8 +52,9 @@ class MEMStrategies(Forecaster):
         if "variance" not in daily:  # it only gives the leverage term its unit
             daily = daily.assign(variance=daily["actual"] ** 2)
         data = check_inputs(daily["actual"], make_regressors(daily, self.regressors))
-        refits = np.maximum.accumulate(np.where(schedule.refit, schedule.days, 0))
-        fits = fit_windows(data, None, schedule.window, refits, pd.Index(schedule.days))
+        fits = fit_windows(
+            data, None, schedule.window, last_refits(schedule), pd.Index(schedule.days)
+        )
         selection = select_submodels(fits, focus=self.focus, information_at=self.information_at)
         values = np.stack([selection.forecast(h).to_numpy() for h in schedule.horizons], axis=1)
         doubtful = selection.combine((~fits.converged | fits.floored).astype(float))

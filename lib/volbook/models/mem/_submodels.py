@@ -16,6 +16,7 @@ from volbook.models.mem._design import (
     Inputs,
     aligned,
     check_inputs,
+    reported_order,
     standardise,
     unit_map,
 )
@@ -71,7 +72,7 @@ class Submodels:
         inner = self._inner
         values = inner.thetas @ unit_map(inner.centre, inner.spread).transpose(0, 2, 1)
         values[..., 0] += inner.centre[:, :1]
-        return values[..., np.r_[0, 1, -1, 2 : values.shape[-1] - 1]]
+        return values[..., reported_order(values.shape[-1])]
 
     @property
     def floored(self) -> Bools:
