@@ -39,6 +39,31 @@ import numpy as np
 SHIFT = np.array([100.0])
 UNUSED = 7
 """,
+    # Optimised a second time, as part of its caller, this callee rounds differently.
+    "rounding": """
+import numpy as np
+from volbook._numeric import kernel
+
+@kernel
+def terms(rho, x, y, out):
+    value, slope, curve = out[0], out[1], out[2]
+    r = 1 - rho * rho
+    for i in range(len(x)):
+        squares, cross = x[i] * x[i] + y[i] * y[i], x[i] * y[i]
+        top = rho * (r - squares) + (1 + rho * rho) * cross
+        value[i] = rho * (cross - rho * squares / 2) / r
+        slope[i] = top / (r * r)
+        curve[i] = (1 - 3 * rho * rho - squares + 2 * rho * cross + 4 * rho * top / r) / (r * r)
+
+@kernel
+def fill(rho, x, y, out):
+    terms(rho, x, y, out)
+
+def digits():
+    x, out = np.linspace(0.1, 0.9, 50), np.empty((3, 50))
+    fill(0.7, x, 0.95 - x, out)
+    return out.tobytes().hex()
+""",
 }
 
 
@@ -82,13 +107,15 @@ def toy(tmp_path, monkeypatch):
     package.forget()
 
 
-def test_a_fresh_process_sees_an_edit_to_a_callee_two_files_away(toy):
+def test_a_fresh_process_sees_an_edit_to_a_callee_and_repeats_every_digit_of_the_rest(toy):
     assert toy.run() == (121, True)
+    just_compiled, files = importlib.import_module("toy.rounding").digits(), toy.stored()
     toy.edit("callee", "2 * x", "3 * x")
-    command = [sys.executable, "-B", "-c", "from toy.caller import outer; print(outer(10.0))"]
-    assert float(subprocess.check_output(command, cwd=toy.root)) == 131
+    script = "from toy import caller, rounding; print(caller.outer(10.0), rounding.digits())"
+    output = subprocess.check_output([sys.executable, "-B", "-c", script], cwd=toy.root, text=True)
+    assert output.split() == ["131.0", just_compiled]
     assert toy.run() == (131, False)
-    assert len(toy.stored()) == 2
+    assert toy.stored() == files
 
 
 def test_a_constant_counts_only_if_a_kernel_uses_it(toy):
