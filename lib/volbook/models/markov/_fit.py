@@ -5,6 +5,8 @@ function itself, and says what a model, its parameters ``p`` and the derivatives
 method from yesterday's estimate needs about two evaluations a day.
 """
 
+from typing import Any
+
 import numpy as np
 
 from volbook._numeric import Bools, Floats, Ints, kernel
@@ -124,7 +126,9 @@ def fit_windows(
     estimates, heights, converged = np.zeros((days, 3)), np.zeros(days), np.zeros(days, np.bool_)
     work = np.zeros((WORK_ROWS, first.shape[1]))
     peaks = np.zeros((_RIVALS + len(starts), 5))
-    known = turn = 0
+    # Starting from Python's own 0, numba would compile ``_keep_distinct`` a second time.
+    known: Any = np.int64(0)
+    turn = 0
     for day in range(days):
         if refit[day]:
             look_up(model, first[day], second[day], work)
