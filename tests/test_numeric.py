@@ -8,6 +8,9 @@ import numba
 import pytest
 from numba.core import event
 
+from volbook._kernel_store import KernelStore
+from volbook._numeric import kernel
+
 SOURCES = {
     "caller": """
 from volbook._numeric import kernel
@@ -167,3 +170,9 @@ def test_a_file_that_cannot_be_written_is_no_error(toy):
         path.mkdir()
     assert toy.run() == (121, True)
     assert not list(toy.root.rglob("*.tmp"))
+
+
+def test_a_numba_whose_insides_differ_only_costs_the_store(monkeypatch):
+    monkeypatch.delattr(numba.core.compiler.CompileResult, "_rebuild")
+    monkeypatch.setattr(KernelStore, "cache_path", None)
+    assert kernel(lambda x: x + 1)(2.0) == 3.0

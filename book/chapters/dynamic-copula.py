@@ -43,11 +43,11 @@ from volbook.copulas.dynamic import fit_dynamic
 from volbook.display import Page
 from volbook.display.text import listing
 from volbook.models.margins import select_margin
-from volbook.models.margins_scan import scan_margin
 from volbook.papers.dynamic_copula import claims as paper
 from volbook.papers.dynamic_copula import figures as draw
 from volbook.papers.dynamic_copula import numbers
 from volbook.papers.dynamic_copula import tables as show
+from volbook.papers.dynamic_copula.margin_scan import scan_margin
 from volbook.papers.dynamic_copula.pair import FREQUENCY_NAMES, prepare_pair
 from volbook.papers.dynamic_copula.study import (
     FAMILIES,

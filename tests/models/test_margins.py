@@ -4,7 +4,7 @@ from scipy import optimize, stats
 
 from volbook import InputError
 from volbook.models.margins import Orders, _filter, _layout, fit_margin, select_margin
-from volbook.models.margins_scan import scan_margin
+from volbook.papers.dynamic_copula.margin_scan import scan_margin
 
 TRUTH = {"mu": 0.05, "phi1": 0.6, "theta1": 0.3, "omega": 0.04, "alpha1": 0.08, "beta1": 0.87}
 TRUTH |= {"gamma": -0.4, "nu": 6.0}

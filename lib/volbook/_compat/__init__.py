@@ -23,6 +23,7 @@ FORWARDED = {
     "display.horse_race_tables": ("papers.horse_race.tables",),
     "display.mem_fic": ("papers.mem_fic.tables",),
     "display.mem_fic_figures": ("papers.mem_fic.figures",),
+    "models.margins_scan": ("papers.dynamic_copula.margin_scan",),
     "replication.audit": ("summary.audit",),
     "replication.copula_rv": ("papers.copula_rv.tables", "papers.copula_rv.claims"),
     "replication.dynamic_copula": ("papers.dynamic_copula.claims",),

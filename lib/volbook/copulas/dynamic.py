@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from scipy import optimize, special
 from scipy.signal import lfilter
 
+from volbook._fit import About, Fit
 from volbook._numeric import Floats, floats
 from volbook.copulas._curvature import covariance
-from volbook.copulas._result import About, Fit
 from volbook.copulas._student_pairs import NU_RANGE, checked_pairs, log_density, scores
 from volbook.errors import InputError
 

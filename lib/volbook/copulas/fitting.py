@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy import optimize
 
+from volbook._fit import About, Fit
 from volbook._numeric import Floats
-from volbook.copulas._result import About, Fit
 from volbook.errors import InputError
 
 _FEWEST_PAIRS = 10

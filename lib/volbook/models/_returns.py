@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from volbook._fit import Fit, Sample
 from volbook._numeric import Bools, Floats, floats
-from volbook.copulas._result import Fit, Sample
 from volbook.errors import InputError
 from volbook.models.rolling import Forecaster, Rolled, Schedule
 

@@ -14,9 +14,9 @@ from numpy.typing import ArrayLike
 from scipy import optimize, special
 from scipy.signal import lfilter
 
+from volbook._fit import About
 from volbook._numeric import Floats, floats
 from volbook.copulas._curvature import covariance
-from volbook.copulas._result import About
 from volbook.errors import InputError
 from volbook.models._returns import ReturnsFit
 

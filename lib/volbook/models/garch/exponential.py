@@ -8,8 +8,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 from scipy import special
 
+from volbook._fit import About
 from volbook._numeric import Bools, Floats, floats
-from volbook.copulas._result import About
 from volbook.errors import InputError
 from volbook.models._returns import (
     GAUSSIAN_LIKELIHOOD,

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from volbook._fit import About, Fit
 from volbook._numeric import Floats, floats
-from volbook.copulas._result import About, Fit
 from volbook.errors import InputError
 from volbook.models.gegenbauer._newton import LOG_RATIO_BOUNDS, MAX_ATANH_PHI
 from volbook.models.gegenbauer._search import Search

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from volbook._fit import About, Fit
 from volbook._numeric import Floats, floats
-from volbook.copulas._result import About, Fit
 from volbook.errors import InputError
 from volbook.models.mem._design import (
     PROXY,

@@ -12,8 +12,6 @@ from volbook.errors import InputError
 from volbook.measures.pairs import LONGEST_RETURN, PairedReturns, log_closes, paired_returns
 from volbook.measures.seasonality import WeeklyPattern, trading_hours, weekly_pattern
 
-__all__ = ["Pair", "prepare_pair"]
-
 FEWEST_RETURNS = 250
 FREQUENCY_NAMES = {
     "1h": "1 hour",

@@ -27,8 +27,6 @@ from volbook.errors import InputError
 from volbook.evaluation.diagnostics import Diagnostic
 from volbook.models.margins import MarginFit
 
-__all__ = ["StaticFits", "breaks_under_drift", "fit_static", "to_uniforms"]
-
 # The keys are the paper's labels. Where Clayton is mixed with Gumbel, its numbers put Gumbel first.
 FAMILIES: dict[str, Copula] = {
     "clayton": Clayton(),

@@ -10,8 +10,6 @@ from volbook._numeric import Floats, floats
 from volbook.copulas.change_points import FEWEST_POINTS, Scan, trimming
 from volbook.errors import InputError
 
-__all__ = ["scan_margin"]
-
 # A fit is the location, the log scale and 1 / nu, with nu from 2 to 200. The floor on the scale
 # keeps the likelihood of a run of equal values finite.
 _LOW, _HIGH = np.array([-np.inf, -7.0, 0.005]), np.array([np.inf, np.inf, 0.5])

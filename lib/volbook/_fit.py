@@ -1,4 +1,4 @@
-"""The one shape of a fit, here and in :mod:`volbook.models`. The names are those of arch."""
+"""The one shape of a fit, for copulas and models alike. The names are those of arch."""
 
 import textwrap
 from dataclasses import InitVar, dataclass, field
