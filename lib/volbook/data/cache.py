@@ -1,5 +1,6 @@
 """The cache folder, and writing to it so that no other process sees half a file."""
 
+import hashlib
 import os
 import uuid
 from collections.abc import Callable, Iterator
@@ -30,12 +31,19 @@ def replacing(path: Path) -> Iterator[Path]:
 
 def remembered(key: str, parse: Callable[[], pd.DataFrame]) -> pd.DataFrame:
     """The result of a slow parse, kept as Parquet. A damaged or read-only cache only costs time."""
+    import pyarrow as pa
     from pyarrow import parquet
 
     path = cache_folder() / "parsed" / f"{key}.parquet"
-    with suppress(OSError, ValueError), parquet.ParquetFile(path) as file:
-        return file.read().to_pandas()
+    seal = path.with_suffix(".sha256")  # Parquet itself does not notice a changed byte
+    with suppress(OSError, ValueError, pa.ArrowException):
+        content = path.read_bytes()
+        if hashlib.sha256(content).hexdigest().encode() == seal.read_bytes():
+            return parquet.ParquetFile(pa.BufferReader(content)).read().to_pandas()
     table = parse()
-    with suppress(OSError), replacing(path) as scratch:
-        table.to_parquet(scratch)
+    content = table.to_parquet()
+    with suppress(OSError):
+        for file, data in ((path, content), (seal, hashlib.sha256(content).hexdigest().encode())):
+            with replacing(file) as scratch:
+                scratch.write_bytes(data)
     return table

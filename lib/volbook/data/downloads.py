@@ -6,6 +6,7 @@ import importlib.util
 import logging
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import quote
 
@@ -33,7 +34,11 @@ def locate(name: str) -> Path:
             )
         return own
     cached = _in_cache(file)
-    return cached if cached.is_file() and _intact(cached, file) else _download(file)
+    with suppress(OSError):
+        if _intact(cached, file):
+            return cached
+        cached.unlink()
+    return _download(file)
 
 
 def files_of(names: Sequence[str]) -> list[str]:
