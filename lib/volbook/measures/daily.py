@@ -1,6 +1,6 @@
 """The daily table that every forecaster reads, made with the best measure that the data allow."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,8 @@ _FLOOR_MEMORY = 250
 # The measure is chosen on the first days alone, so that later data cannot change the choice.
 _TRIAL_DAYS = 60
 _MOST_FLAT_BARS = 0.2
+# So many days in a row with no range are a gap in the source, and not a quiet market.
+_FLAT_RUN = 5
 
 
 @dataclass(frozen=True)
@@ -30,13 +32,15 @@ class Daily:
     ``table`` is indexed by ``date``. It always has ``actual`` (annualised volatility in percent),
     ``variance`` (one day's, in squared percent) and ``days_per_year``. As far as the data allow it
     has ``return`` and ``overnight`` (percent), daily ``open, high, low, close, volume, trades``,
-    and ``rv`` and ``bpv`` (squared percent, with no overnight term).
+    and ``rv`` and ``bpv`` (squared percent, with no overnight term). ``warnings`` are those of the
+    ``notes`` that the user should check.
     """
 
     table: pd.DataFrame
     measure: str
     description: str
     notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
 
     @property
     def proxy(self) -> bool:
@@ -68,8 +72,8 @@ def daily_table(
     days_per_year: int = 252,
 ) -> Daily:
     """Measure each day's volatility. See :func:`volbook.workflows.prepare` for the settings."""
-    notes: list[str] = []
-    measure = _choose(bars, realized_table, measure, notes)
+    warnings: list[str] = []
+    measure = _choose(bars, realized_table, measure, warnings)
     table = _columns(bars, realized_table)
     description = MEASURES[measure]
     from_table = measure == "realized_variance" and "day" not in bars.columns
@@ -83,13 +87,16 @@ def daily_table(
         overnight = overnight and "overnight" in table.columns
         variance = getattr(realized, measure)(bars, overnight=overnight)
         description += " plus the overnight move" if overnight else " (no overnight term)"
+        if "range" in measure:
+            variance = _where_ranges_lapse(variance, bars, overnight, warnings)
 
+    notes = list(warnings)
     table.insert(0, "variance", variance)
     table = _leave_out(table, table["variance"].isna(), "for want of a measure", notes)
     table = _treat_zeros(table, zeros, MEASURES[measure], notes)
     table.insert(0, "actual", np.sqrt(days_per_year * table["variance"]))
     table["days_per_year"] = days_per_year
-    return Daily(table, measure, description, tuple(notes))
+    return Daily(table, measure, description, tuple(notes), tuple(warnings))
 
 
 def with_returns(daily: Daily) -> Daily:
@@ -100,10 +107,10 @@ def with_returns(daily: Daily) -> Daily:
         )
     notes = list(daily.notes)
     table = _leave_out(daily.table, daily.table["return"].isna(), "for want of a return", notes)
-    return Daily(table, daily.measure, daily.description, tuple(notes))
+    return replace(daily, table=table, notes=tuple(notes))
 
 
-def _choose(bars: pd.DataFrame, table: pd.DataFrame | None, asked: str, notes: list[str]) -> str:
+def _choose(bars: pd.DataFrame, table: pd.DataFrame | None, asked: str, warnings: list[str]) -> str:
     allowed = available_measures(bars, table)
     if not allowed:
         raise InputError("These data hold neither prices nor realized measures.")
@@ -115,16 +122,56 @@ def _choose(bars: pd.DataFrame, table: pd.DataFrame | None, asked: str, notes: l
         return asked
     if "range" not in allowed[0]:
         return allowed[0]
-    dates = bars["day"] if "day" in bars.columns else bars.index.to_series()
-    trial = bars[(dates <= dates.unique()[:_TRIAL_DAYS][-1]).to_numpy()]
-    flat = (trial["high"] == trial["low"]).mean()
-    if flat <= _MOST_FLAT_BARS:
+    flat = _flat_share(bars)
+    trials = flat[::-1].rolling(_TRIAL_DAYS, min_periods=1).mean()[::-1]
+    if trials.iloc[0] <= _MOST_FLAT_BARS:
         return allowed[0]
-    notes.append(
-        f"Ranges are not used: high equals low in {flat:.0%} of the bars of the first "
-        f"{_TRIAL_DAYS} days. Start later, or name the measure, to use them."
+    sound = (trials <= _MOST_FLAT_BARS) & (flat <= _MOST_FLAT_BARS)
+    starts = sound.index[: 1 - _TRIAL_DAYS][sound.iloc[: 1 - _TRIAL_DAYS]]
+    fix = f"Pass --start {starts[0]:%Y-%m-%d}" if len(starts) else "Name the measure"
+    warnings.append(
+        f"Ranges are not used: high equals low in {trials.iloc[0]:.0%} of the bars of the first "
+        f"{_TRIAL_DAYS} days, and the measure that stands in is noisier. {fix} to use them."
     )
     return next(name for name in allowed if "range" not in name)
+
+
+def _flat_share(bars: pd.DataFrame) -> pd.Series:
+    """The share of each day's bars whose high equals their low."""
+    flat = bars["high"] == bars["low"]
+    return flat.groupby(bars["day"].to_numpy() if "day" in bars.columns else bars.index).mean()
+
+
+def _where_ranges_lapse(
+    variance: pd.Series, bars: pd.DataFrame, overnight: bool, warnings: list[str]
+) -> pd.Series:
+    """Measure a run of flat days by its closes, as a range of zero would call it calm."""
+    flat = _flat_share(bars) == 1
+    run = flat & (flat.groupby((~flat).cumsum()).transform("sum") >= _FLAT_RUN)
+    if run.any():
+        intraday = "day" in bars.columns
+        closes = (
+            realized.realized_variance(bars, overnight=overnight)
+            if intraday
+            else realized.squared_returns(bars)
+        )
+        variance, days = variance.mask(run, closes), run.index[run]
+        warnings.append(
+            f"High equals low on {len(days):,} days, from {days[0]:%Y-%m-%d} to "
+            f"{days[-1]:%Y-%m-%d}. They are measured by their closes, which is noisier; --start or "
+            "--end leaves them out."
+        )
+    lacking = variance.index[1:][variance.iloc[1:].isna()]
+    lacking = lacking[
+        realized.daily_bars(bars).loc[lacking].filter(["open", "high", "low"]).isna().any(axis=1)
+    ]
+    if len(lacking) >= _FLAT_RUN or variance.index[-1] in lacking:
+        warnings.append(
+            f"{len(lacking):,} of the days, the last on {lacking[-1]:%Y-%m-%d}, lack an open, a "
+            "high or a low, and so a measure. To keep them, use closes alone with --columns "
+            '"open=,high=,low=".'
+        )
+    return variance
 
 
 def _columns(bars: pd.DataFrame, realized_table: pd.DataFrame | None) -> pd.DataFrame:
