@@ -49,3 +49,11 @@ def rows(asset, step):
 
 def said(asset):
     return " ".join(note.text for note in asset.report)
+
+
+def warned(asset):
+    return " ".join(asset.warnings)
+
+
+def joined(*lines):
+    return "\n".join(lines) + "\n"

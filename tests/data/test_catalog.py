@@ -29,6 +29,7 @@ def test_core_series_are_those_of_the_catalog(name):
     asset, entry = load(name), catalog_entries()[name]
     assert (asset.days[0].date(), asset.days[-1].date()) == (entry.start, entry.end)
     assert asset.source.checksum == recipes()[name].checksum
+    assert not asset.warnings
 
 
 @pytest.mark.slow

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.data.samples import as_text, assert_same, bars_at, daily, rows, said, write
+from tests.data.samples import as_text, assert_same, bars_at, daily, joined, rows, said, write
 from volbook import InputError, load
 from volbook.data.reader import limits, text
 
@@ -22,10 +22,6 @@ HOURLY = bars_at(pd.date_range("2021-01-13", periods=50, freq="h"))
 
 def european(value):
     return f"{value:,.2f}".translate(str.maketrans(",.", ".,"))
-
-
-def joined(*lines):
-    return "\n".join(lines) + "\n"
 
 
 SPELLINGS = {
@@ -227,12 +223,6 @@ def test_ambiguous_dates_ask(tmp_path):
     assert_same(load(path, date_order="dmy").bars, BARS[:7])
 
 
-def test_dates_that_a_spreadsheet_half_swapped_are_refused(tmp_path):
-    content = as_text(BARS, date=lambda t: t.strftime("%m/%d/%Y" if t.day <= 12 else "%d/%m/%Y"))
-    with pytest.raises(InputError, match="some are read day first"):
-        load(write(tmp_path, content))
-
-
 def test_an_ambiguous_mark_asks(tmp_path):
     path = write(tmp_path, "Date;Close\n2021-01-04;1,234\n2021-01-05;1,240\n")
     with pytest.raises(InputError, match="--decimal"):
@@ -348,6 +338,7 @@ def test_a_broken_row_is_named(tmp_path, line, message):
         ("<!DOCTYPE html><html>Too many requests</html>", "web page"),
         ('{"error": "bad key"}', "no table"),
         ('[{"date": ', "not valid JSON"),
+        ('```json\n[{"date": "2021-01-04", "close": 1}]\n```', "fence"),
         (bytes(range(256)) * 4, "not a table"),
         (gzip.compress(PLAIN.encode(), mtime=0)[:-30], "damaged"),
         (b"PK\x03\x04 nothing", "damaged"),

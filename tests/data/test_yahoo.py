@@ -10,7 +10,7 @@ import requests
 import yfinance
 from yfinance.data import YfData
 
-from tests.data.samples import assert_same, bars_at, daily, rows, session_times
+from tests.data.samples import assert_same, bars_at, daily, rows, session_times, warned
 from volbook import InputError, load
 from volbook.data import yahoo
 
@@ -173,3 +173,62 @@ def test_intraday_bars_within_yahoos_limits(service, capsys):
     with pytest.raises(InputError, match="no 10m bars"):
         load("IBM", interval="10m")
     assert len(service.asked) == asked
+
+
+def test_a_currency_pair_gets_its_true_closes(service):
+    true = service.bars.assign(close=service.bars["open"].shift(-1).fillna(service.bars["open"]))
+    true = true.assign(high=true.iloc[:, :4].max(axis=1) + 1, low=true.iloc[:, :4].min(axis=1) - 1)
+    service.bars, service.kind = true.assign(close=true["open"]), "CURRENCY"
+    service.at("2021-02-27 10:00")
+    asset = load("EURUSD=X")
+    assert asset.bars["close"].tolist() == pytest.approx((true["close"] / 2).tolist())
+    assert "close only repeats the open" in warned(asset)
+
+
+def test_an_index_keeps_its_own_hours(service):
+    times = session_times("2021-02-01", "2021-02-26", "03:00", "16:00", "1h")
+    service.bars, service.kind = bars_at(times).tz_localize(NEW_YORK), "INDEX"
+    asset = load("^VIX", interval="1h")
+    assert_same(asset.bars, service.bars)
+    assert (asset.calendar, asset.warnings) == (None, ())
+
+
+def test_the_advice_for_a_bad_column_works_without_a_file(service):
+    service.bars.iloc[3, 4] = -5
+    with pytest.raises(InputError, match='--columns "volume="'):
+        load("IBM")
+    assert list(load("IBM", columns="volume=").bars) == ["open", "high", "low", "close"]
+
+
+def test_cached_intraday_bars_outlive_yahoos_own(service):
+    service.bars = bars_at(session_times("2021-02-22", "2021-02-26")).tz_localize(NEW_YORK)
+    load("IBM", interval="5m")
+    service.at("2021-08-02 18:00")
+    service.trouble = ["offline"] * 3
+    assert len(load("IBM", interval="5m", end="2021-02-23").days) == 2
+
+
+@pytest.mark.parametrize("sealed", [True, False])
+def test_a_damaged_download_is_never_used(service, tmp_path, sealed):
+    first = load("IBM")
+    (listing,) = tmp_path.glob("cache/v1/yahoo/*/*.json")
+    if not sealed:
+        described = json.loads(listing.read_bytes())
+        del described["seal"]
+        listing.write_text(json.dumps(described))
+    table, about = yahoo._newest(listing.parent)
+    for path, stride in ((listing, 5), (listing.with_suffix(".csv"), 197)):
+        whole = path.read_bytes()
+        flipped = (
+            whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :]
+            for at in range(0, len(whole), stride)
+        )
+        for content in (b"", whole[: len(whole) // 2], *flipped):
+            path.write_bytes(content)
+            if found := yahoo._newest(listing.parent):
+                assert found[0].equals(table)
+                assert (found[1].market, found[1].timezone) == (about.market, about.timezone)
+                assert found[1] == about or not sealed
+        path.write_bytes(whole)
+    listing.write_bytes(b"")
+    assert load("IBM").source == first.source

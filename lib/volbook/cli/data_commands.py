@@ -60,11 +60,14 @@ def _show(args: argparse.Namespace) -> None:
 
     options = {"start": args.start, "end": args.end, **reading_options(args)}
     if args.raw:
-        listings.write_csv(loading.raw_rows(args.asset, **options), sys.stdout)
+        rows, warnings = loading.raw_rows(args.asset, **options)
+        if warnings:
+            print(listings.notes_text(warnings), file=sys.stderr)
+        listings.write_csv(rows, sys.stdout)
         return
     asset = loading.load(args.asset, **options)
     if args.csv:
-        print(listings.report_text(asset), file=sys.stderr)
+        print(listings.notes_text(asset.report), file=sys.stderr)
         listings.write_csv(listings.series_of(asset), sys.stdout)
     else:
         print(listings.summary_text(asset))

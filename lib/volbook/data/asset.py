@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from volbook.errors import InputError
+
 
 @dataclass(frozen=True)
 class Source:
@@ -19,11 +21,15 @@ class Source:
 
 @dataclass(frozen=True)
 class Note:
-    """One line of the cleaning report: a step's name, a plain sentence, and the rows it touched."""
+    """One line of the cleaning report: a step's name, a plain sentence, and the rows it touched.
+
+    A ``warning`` bears on a number: it is a doubt, or a repair that the user should check.
+    """
 
     step: str
     text: str
     rows: int = 0
+    warning: bool = False
 
 
 @dataclass(frozen=True)
@@ -63,6 +69,18 @@ class Asset:
         if self.realized is not None:
             days = days.union(self.realized.index) if len(days) else self.realized.index
         return days.rename("date")
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The texts of the notes that are warnings."""
+        return tuple(note.text for note in self.report if note.warning)
+
+
+def check_asset(asset: object, function: str) -> None:
+    if not isinstance(asset, Asset):
+        raise InputError(
+            f"{function} takes an Asset, not a {type(asset).__name__}. Make one with volbook.load."
+        )
 
 
 def checksum(bars: pd.DataFrame, realized: pd.DataFrame | None) -> str:

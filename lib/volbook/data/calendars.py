@@ -4,7 +4,7 @@ from functools import cache
 
 import pandas as pd
 
-from volbook.data.asset import Asset
+from volbook.data.asset import Asset, check_asset
 from volbook.data.raw import quoted
 from volbook.errors import InputError
 
@@ -24,6 +24,18 @@ def schedule(calendar: str, first: pd.Timestamp, last: pd.Timestamp) -> tuple[pd
     return _schedule(calendar.upper(), first.year, last.year)
 
 
+def covers(calendar: str, first: pd.Timestamp, last: pd.Timestamp) -> bool:
+    try:
+        schedule(calendar, first, last)
+    except InputError:
+        return False
+    return True
+
+
+def zone_of(calendar: str) -> str:
+    return _schedule(calendar.upper(), 2024, 2024)[1]  # a year that every calendar covers
+
+
 @cache
 def _schedule(calendar: str, first: int, last: int) -> tuple[pd.DataFrame, str]:
     import exchange_calendars
@@ -33,7 +45,7 @@ def _schedule(calendar: str, first: int, last: int) -> tuple[pd.DataFrame, str]:
     except ValueError as error:
         raise InputError(
             f"The calendar {calendar} does not cover {first} to {last}. Trim the data with --start "
-            "and --end, or give the hours yourself, as in --hours 09:00-17:30."
+            "and --end, or give the hours, as in --hours 09:00-17:30."
         ) from error
     return found.schedule, str(found.tz)
 
@@ -48,6 +60,7 @@ def next_trading_day(asset: Asset) -> pd.Timestamp:
     >>> print(next_trading_day(load("ecb-eurusd", end="2024-03-28")).date())  # over Easter
     2024-04-02
     """
+    check_asset(asset, "next_trading_day")
     days = asset.days
     ahead = pd.date_range(days[-1] + DAY, periods=21)
     if asset.calendar in ("TARGET", "FED"):

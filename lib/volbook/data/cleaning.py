@@ -1,19 +1,21 @@
 """From raw rows to clean bars: the order of the steps, and what kind of data the rows are."""
 
 from dataclasses import dataclass, replace
-from functools import reduce
 
 import numpy as np
 import pandas as pd
 
-from volbook.data import rules, units
+from volbook.data import dating, rules, units, values
+from volbook.data.calendars import DAY, covers
+from volbook.data.oddities import flag_oddities
 from volbook.data.options import Reading, parse_interval
-from volbook.data.raw import BAR_COLUMNS, Raw, Report, counted, stamp
-from volbook.data.sessions import Sessions, assign_days, bar_length, localize
+from volbook.data.raw import BAR_COLUMNS, OPTIONAL, UNADJUSTED, Raw, Report, counted, stamp
+from volbook.data.repeats import mend_repeats
+from volbook.data.sessions import Sessions, assign_days, bar_length, flag_unfinished_day, localize
+from volbook.data.stillness import STILL_DAYS
 from volbook.data.ticks import to_bars
 from volbook.errors import InputError
 
-DAY = pd.Timedelta(days=1)
 TICK_BAR = pd.Timedelta(minutes=5)
 
 
@@ -54,17 +56,14 @@ class Cleaned:
 def clean(raw: Raw, reading: Reading, span: Span) -> Cleaned:
     """Apply every rule, writing to ``raw.report``. Rows outside ``span`` cannot stop the run."""
     report = raw.report
-    table = with_values(raw)
+    table = dating.unswap(_wanted_columns(with_values(raw), reading, report), report)
     intraday = _is_intraday(table.index)
-    table = _on_its_clock(table, intraday, reading.timezone, raw.zone)
-    table = _oldest_first(table, report)
-    if intraday:
-        sessions = _intraday(table, raw, reading, span)
+    if intraday:  # the order of the rows tells apart the hour that autumn repeats
+        table = _oldest_first(_on_its_clock(table, reading.timezone or raw.zone), report)
     else:
-        if reading.hours or reading.interval not in (None, "1d"):
-            report.say("options", "The data are daily, so --hours and --interval do not apply.")
-        table = table.set_axis(_dates(table.index, raw))
-        sessions = Sessions(table, reading.market or "unknown", reading.timezone, reading.calendar)
+        table = _without_live_row(_oldest_first(table, report), report, span)
+    report.acted |= {"timezone", "market"}
+    sessions = (_intraday if intraday else _daily)(table, raw, reading, span)
 
     table, days = sessions.bars, rules.days_of(sessions.bars)
     wanted = span.holds(days)
@@ -73,17 +72,23 @@ def clean(raw: Raw, reading: Reading, span: Span) -> Cleaned:
     report.tally(
         "span", (~wanted).sum(), "Left out {} before the start or after the end asked for."
     )
+    if not intraday:
+        table = mend_repeats(table, wanted, report)
+    elif wanted[-1]:
+        flag_unfinished_day(sessions, report)
     table = rules.drop_duplicates(table if wanted.all() else table[wanted], raw, reading)
+    if not sessions.gathered:
+        table = values.as_meant(table, raw, reading)
     if "close" in table:
         table = rules.drop_idle_columns(table, report)
-    table = rules.drop_impossible(table, raw, reading)
-    if table.empty:
-        raise InputError(f"{raw.label} has no usable row. Check the columns with --columns.")
+    table = _usable(rules.drop_impossible(table, raw, reading), raw)
     if "return" in table:
         table = units.closes_from_returns(table, raw, reading)
+    elif "close" in table:
+        values.refuse_unlike_prices(table, raw, reading)
 
     bars = _clean_bars(table, raw, reading, sessions.market)
-    every_day = sessions.market == "crypto" or _trades_every_day(
+    every_day = sessions.market == "crypto" or dating.trades_every_day(
         rules.days_of(bars if len(bars) else table).unique()
     )
     days_per_year = 365 if every_day else 252
@@ -95,18 +100,51 @@ def clean(raw: Raw, reading: Reading, span: Span) -> Cleaned:
             table[table["rv"].notna()], raw, reading, days_per_year
         )
         realized = _indexed(realized, "date")
+    if not intraday:
+        _flag_early_end(bars if realized is None else table, raw, span)
     market = "crypto" if every_day and sessions.market == "unknown" else sessions.market
     return Cleaned(bars, realized, market, sessions.timezone, sessions.calendar, days_per_year)
 
 
 def with_values(raw: Raw) -> pd.DataFrame:
-    table = raw.table
-    main = [name for name in ("close", "return", "rv") if name in table]
-    empty = reduce(np.logical_and, (np.isnan(table[name].to_numpy()) for name in main))
-    if empty.all():
+    table = rules.without_empty(raw.table)
+    if table.empty:
         raise InputError(f"{raw.label} has no row with a value. Check the file, or use --price.")
-    raw.report.tally("empty", empty.sum(), "Dropped {} with no value, such as holidays.")
-    return table[~empty] if empty.any() else table
+    empty = len(raw.table) - len(table)
+    raw.report.tally("empty", empty, "Dropped {} with no value, such as holidays.")
+    return table
+
+
+def _usable(table: pd.DataFrame, raw: Raw) -> pd.DataFrame:
+    if table.empty:
+        raise InputError(f"{raw.label} has no usable row. Check the columns and the span.")
+    return table
+
+
+def _wanted_columns(table: pd.DataFrame, reading: Reading, report: Report) -> pd.DataFrame:
+    """Columns go before they are checked, so that a fault in one that is unwanted stops nothing."""
+    if reading.unadjusted and "adj_close" in table:
+        report.acted.add("unadjusted")
+        report.say("price", UNADJUSTED)
+        table = table.drop(columns="adj_close")
+    if names := [name for name in OPTIONAL if name in table and reading.columns.get(name) == ""]:
+        report.acted.add("columns")
+        report.say("columns", f"Left out {', '.join(names)}, as asked.")
+        table = table.drop(columns=names)
+    return table
+
+
+def _flag_early_end(kept: pd.DataFrame, raw: Raw, span: Span) -> None:
+    """Rows that are empty, or dropped as placeholders, may hide that the asset has gone."""
+    dates = raw.table.index.tz_localize(None).normalize()
+    later = dates[span.holds(dates) & (dates > kept.index.max())].unique()
+    if len(later) > STILL_DAYS and not any(note.step == "swapped" for note in raw.report):
+        last = stamp(kept.index.max())
+        text = (
+            f"The series stops on {last}, as if it were delisted: the {{}} after that are empty or "
+            f"only repeat the last close. Pass --end {last} if you want a forecast from then."
+        )
+        raw.report.tally("last day", len(later), text, warning=True)
 
 
 def _is_intraday(times: pd.DatetimeIndex) -> bool:
@@ -115,16 +153,10 @@ def _is_intraday(times: pd.DatetimeIndex) -> bool:
     return bool(len(steps)) and bool(np.quantile(steps, 0.4, method="lower") < 20 * 3600)
 
 
-def _on_its_clock(
-    table: pd.DataFrame, intraday: bool, asked: str | None, named: str | None
-) -> pd.DataFrame:
-    zone = asked or named
+def _on_its_clock(table: pd.DataFrame, zone: str | None) -> pd.DataFrame:
     if zone is None:
         return table
-    if table.index.tz is None:
-        return localize(table, zone) if intraday else table
-    plain_dates = not intraday and (table.index == table.index.normalize()).all()
-    return table if plain_dates else table.tz_convert(zone)
+    return localize(table, zone) if table.index.tz is None else table.tz_convert(zone)
 
 
 def _oldest_first(table: pd.DataFrame, report: Report) -> pd.DataFrame:
@@ -137,35 +169,35 @@ def _oldest_first(table: pd.DataFrame, report: Report) -> pd.DataFrame:
     return table.sort_index(kind="stable")
 
 
-def _dates(times: pd.DatetimeIndex, raw: Raw) -> pd.DatetimeIndex:
-    """The dates of daily rows, which may be stamped with a time of day."""
-    wall = times.tz_localize(None)
-    dates = wall.normalize()
-    steps = np.diff(dates.unique()[:60].as_unit("s").asi8) / 86_400
-    if len(steps) >= 10 and np.quantile(steps, 0.25) >= 5:
-        raise InputError(
-            f"The rows of {raw.label} are about {np.median(steps):.0f} days apart, and the models "
-            "need daily or intraday data. Export it daily; if it is, check --date-order."
-        )
-    if (wall != dates).any():
-        early = wall[:60]
-        on_the_eve = (early.hour >= 12).all() and not early.day_of_week.isin([4, 5]).any()
-        if times.tz is not None and on_the_eve and (early.day_of_week == 6).sum() >= 2:
-            raw.report.say(
-                "dates",
-                f"The days are stamped Sunday to Thursday evening in {times.tz}, and were dated by "
-                "the day that follows; --timezone names the market's own clock.",
-            )
-            return dates + DAY
-        raw.report.say("dates", "There is one row a day, so the time of day was dropped.")
-    return dates
+def _daily(table: pd.DataFrame, raw: Raw, reading: Reading, span: Span) -> Sessions:
+    raw.report.acted.add("calendar")
+    times, zone = table.index, reading.timezone or raw.zone
+    if zone and times.tz is not None and (times != times.normalize()).any():
+        times = times.tz_convert(zone)
+    dates = dating.dates_of(times, raw, reading)
+    return Sessions(
+        table.set_axis(dates), reading.market or "unknown", reading.timezone, reading.calendar
+    )
+
+
+def _without_live_row(table: pd.DataFrame, report: Report, span: Span) -> pd.DataFrame:
+    if not dating.unfinished_row(table.index):
+        return table
+    last = table.index[-1:].tz_localize(None)
+    text = (
+        f"Left out {{}}, the last, of {stamp(last[0])}: it has a time of day of its own, so "
+        "its day may not have been over. If it was, stamp it like the others."
+    )
+    report.tally("last day", span.holds(last.normalize()).sum(), text, warning=True)
+    return table.iloc[:-1]
 
 
 def _intraday(table: pd.DataFrame, raw: Raw, reading: Reading, span: Span) -> Sessions:
     if "rv" in table:
+        priced = "close" in table or "return" in table
         raise InputError(
-            f"{raw.label} has a realized measure but several rows a day. Give one row a day, or "
-            'leave the column out with --columns "rv=".'
+            f"{raw.label} has a realized measure but several rows a day. Give one row a day"
+            + (', or leave the column out with --columns "rv=".' if priced else ".")
         )
     length = parse_interval(reading.interval) if reading.interval else None
     if length == DAY:
@@ -175,39 +207,51 @@ def _intraday(table: pd.DataFrame, raw: Raw, reading: Reading, span: Span) -> Se
         )
     if length and "close" not in table:
         raise InputError(f"{raw.label} holds returns, and --interval needs prices. Leave it out.")
+    if reading.calendar and not covers(reading.calendar, table.index[0], table.index[-1]):
+        table = _near(table, raw, span, margin=0)
     ticks = "close" in table and _looks_like_ticks(table)
-    if ticks or (length and length > bar_length(table.index)):
-        length = length or TICK_BAR
-        if span != Span():
-            wall = table.index.tz_localize(None)
-            near = span.holds(wall.normalize(), margin=1)
-            if not near.any():
-                raise span.missed(raw.label, wall)
-            raw.report.tally("span", (~near).sum(), "Left out {} far from the span asked for.")
-            table = table[near]
-        if not ticks:
-            table = rules.drop_duplicates(table, raw, reading)
-            if reading.stamp == "end":
-                table = table.set_axis(table.index - bar_length(table.index))
-            if "adj_close" in table:
-                table = rules.adjust(table, Reading(unadjusted=reading.unadjusted), raw.report)
-        table = rules.drop_impossible(table, raw, reading)
-        if "bid" in table and "ask" in table:
-            crossed = table["bid"].to_numpy() > table["ask"].to_numpy()
-            raw.report.tally("quotes", crossed.sum(), "Dropped {} with the bid above the ask.")
-            table = table[~crossed] if crossed.any() else table
-        if table.empty:
-            raise InputError(f"{raw.label} has no usable row. Check the columns with --columns.")
-        rows, table = len(table), to_bars(table, length)
-        raw.report.tally(
-            "bars",
-            rows,
-            f"Gathered {{}} into {counted(len(table), 'bar')} of {length.seconds // 60} minutes; "
-            "--interval changes the length.",
-            "tick" if ticks else "bar",
-        )
-        return assign_days(table, replace(reading, stamp="start"), raw.report)
-    return assign_days(table, reading, raw.report)
+    if not ticks and not (length and length > bar_length(table.index)):
+        return assign_days(table, reading, raw.report)
+    length = length or TICK_BAR
+    table = _near(table, raw, span, margin=1)
+    if not ticks:
+        table = rules.drop_duplicates(table, raw, reading)
+        raw.report.acted.add("stamp")
+        if reading.stamp == "end":
+            table = table.set_axis(table.index - bar_length(table.index))
+    table = rules.drop_impossible(values.as_meant(table, raw, reading), raw, reading)
+    if not ticks:
+        table = rules.adjust(table, {}, raw.report)
+    if "bid" in table and "ask" in table:
+        crossed = table["bid"].to_numpy() > table["ask"].to_numpy()
+        text = "Dropped {} with the bid above the ask."
+        raw.report.tally("quotes", crossed.sum(), text, warning=crossed.mean() > 0.2)
+        table = table[~crossed] if crossed.any() else table
+    rows, table = len(table), to_bars(_usable(table, raw), length)
+    raw.report.acted.add("interval")
+    raw.report.tally(
+        "bars",
+        rows,
+        f"Gathered {{}} into {counted(len(table), 'bar')} of {length.seconds // 60} minutes; "
+        "--interval changes the length.",
+        "tick" if ticks else "bar",
+    )
+    sessions = assign_days(table, replace(reading, stamp="start"), raw.report)
+    if ticks:
+        raw.report.acted.discard("stamp")
+    return replace(sessions, gathered=True)
+
+
+def _near(table: pd.DataFrame, raw: Raw, span: Span, margin: int) -> pd.DataFrame:
+    """The rows in or beside the span, before they have their trading dates."""
+    if span == Span():
+        return table
+    wall = table.index.tz_localize(None)
+    near = span.holds(wall.normalize(), margin)
+    if not near.any():
+        raise span.missed(raw.label, wall)
+    raw.report.tally("span", (~near).sum(), "Left out {} far from the span asked for.")
+    return table[near]
 
 
 def _looks_like_ticks(table: pd.DataFrame) -> bool:
@@ -226,8 +270,8 @@ def _clean_bars(table: pd.DataFrame, raw: Raw, reading: Reading, market: str) ->
     bars = rules.mend_ranges(table[table["close"].notna()] if "rv" in table else table, raw)
     if "day" not in bars:
         bars = rules.drop_placeholders(bars, reading, raw.report)
-    bars = rules.adjust(bars, reading, raw.report)
-    rules.flag_oddities(bars, market, raw.report)
+    bars = rules.adjust(bars, reading.splits, raw.report)
+    flag_oddities(bars, market, raw.report)
     columns = [name for name in (*BAR_COLUMNS, "day") if name in bars]
     return _indexed(bars[columns], "time" if "day" in bars else "date")
 
@@ -235,8 +279,3 @@ def _clean_bars(table: pd.DataFrame, raw: Raw, reading: Reading, market: str) ->
 def _indexed(table: pd.DataFrame, name: str) -> pd.DataFrame:
     index = pd.DatetimeIndex(table.index, freq=None, name=name).as_unit("us")
     return table.set_axis(index).set_axis(list(table.columns), axis=1)
-
-
-def _trades_every_day(days: pd.DatetimeIndex) -> bool:
-    weekdays = days[:250].day_of_week
-    return all((weekdays == day).mean() > 0.1 for day in (2, 4, 5, 6))

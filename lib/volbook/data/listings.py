@@ -1,12 +1,13 @@
 """The catalog and an asset as plain text, for the terminal."""
 
 import textwrap
+from collections.abc import Iterable
 from typing import TextIO
 
 import numpy as np
 import pandas as pd
 
-from volbook.data.asset import Asset
+from volbook.data.asset import Asset, Note
 from volbook.data.catalog import recipes
 from volbook.data.downloads import is_local
 from volbook.data.raw import counted
@@ -61,16 +62,17 @@ def write_csv(table: pd.DataFrame, stream: TextIO) -> None:
         )
 
 
-def report_text(asset: Asset) -> str:
+def notes_text(notes: Iterable[Note]) -> str:
+    """The notes as a list, the warnings first."""
     return "\n".join(
         textwrap.fill(
             _printable(note.text),
             100,
-            initial_indent="- ",
+            initial_indent="Warning: " if note.warning else "- ",
             subsequent_indent="  ",
             break_on_hyphens=False,
         )
-        for note in asset.report
+        for note in sorted(notes, key=lambda note: not note.warning)
     )
 
 
@@ -94,4 +96,7 @@ def summary_text(asset: Asset) -> str:
         lines.insert(4, "...")
     title = asset.title if asset.title == asset.name else f"{asset.name}: {asset.title}"
     about = [f"{name:<9}{_printable(text)}" for name, text in facts.items()]
-    return "\n".join([_printable(title), "", *about, "", report_text(asset), "", *lines])
+    warnings = notes_text(note for note in asset.report if note.warning)
+    routine = notes_text(note for note in asset.report if not note.warning)
+    parts = [_printable(title), warnings, "\n".join(about), routine, "\n".join(lines)]
+    return "\n\n".join(filter(None, parts))

@@ -3,6 +3,9 @@
 import difflib
 import os
 import re
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -11,13 +14,14 @@ import pandas as pd
 
 from volbook.data import rules
 from volbook.data.asset import Asset, Note, Source, checksum
-from volbook.data.calendars import check_calendar
+from volbook.data.believable import reviewed
+from volbook.data.calendars import check_calendar, covers, schedule
 from volbook.data.catalog import Recipe, recipes
 from volbook.data.catalog_readers import read_recipe
 from volbook.data.cleaning import Span, clean, with_values
-from volbook.data.options import LAYOUT, OPTION_NAMES, Reading, flag, parse_date, parse_options
+from volbook.data.options import LAYOUT, OPTION_NAMES, Reading, account, parse_date, parse_options
 from volbook.data.raw import BAR_COLUMNS, FILE_ENDING, REALIZED, Raw, counted, quoted
-from volbook.data.sessions import localize
+from volbook.data.sessions import bar_length, localize, share_in_session
 from volbook.data.snapshots import load_snapshot, shipped_snapshot, snapshot_in
 from volbook.errors import InputError
 
@@ -48,25 +52,35 @@ def load(
     last trading dates to keep, and ``name`` renames the result. ``options`` are the command line's
     reading flags, such as ``date_order="dmy"``, ``price="USD"`` or ``invert=True``.
 
-    Everything dropped, changed or assumed is in the result's ``report``. Data that could be read
-    in two ways raise :class:`~volbook.InputError`, which names the option that settles it.
+    Everything dropped, changed or assumed is in the result's ``report``, and what should be checked
+    is also in its ``warnings``. Data that could be read in two ways raise
+    :class:`~volbook.InputError`, which names the option that settles it.
 
     >>> oil = load("wti", start="2018-01-01", end="2018-12-31")
     >>> oil.title, len(oil.bars), list(oil.bars)
     ('WTI crude oil', 249, ['close'])
     """
     reading, span = parse_options(options), parse_span(start, end)
+    if name is not None and (not isinstance(name, str) or not name.strip()):
+        raise InputError(f"name takes some text, not {quoted(name)}.")
     if reading.calendar:
         check_calendar(reading.calendar)
-    found = find(asset, reading, span)
-    if isinstance(found, Asset):
-        result = _reuse(found, reading, span)
-    else:
-        result = _make(found, span, as_catalogued=span == Span() and reading == Reading())
-    if reading.invert:
+    acted: set[str] = set()
+    with _within_memory():
+        found = find(asset, reading, span)
+        if isinstance(found, Asset):
+            result = _trimmed(found, span)
+            reasons = dict.fromkeys(set(OPTION_NAMES) - {"invert"}, "this series is already clean")
+        else:
+            result = _make(found, span, as_catalogued=span == Span() and reading == Reading())
+            acted, reasons = _followed(found)
+    if reading.invert and len(result.bars):
+        acted.add("invert")
         note = Note("inverted", "Inverted the quote: each price is one over the source's.")
         title = f"{result.title}, inverted"
         result = _changed(result, note, bars=rules.invert(result.bars), title=title)
+    notes = [note for note in account(reading, acted, reasons) if note not in result.report]
+    result = reviewed(replace(result, report=(*result.report, *notes)))
     if name is not None:
         result = replace(
             result, name=name, title=name if result.title == result.name else result.title
@@ -76,10 +90,11 @@ def load(
 
 def raw_rows(
     asset: AssetLike, *, start: Any = None, end: Any = None, **options: Any
-) -> pd.DataFrame:
-    """The rows that have a value, in the source's order and before any cleaning."""
-    span = parse_span(start, end)
-    found = find(asset, parse_options(options), span)
+) -> tuple[pd.DataFrame, list[Note]]:
+    """The rows that have a value, in the source's order and uncleaned, and the warnings so far."""
+    reading, span = parse_options(options), parse_span(start, end)
+    with _within_memory():
+        found = find(asset, reading, span)
     if isinstance(found, Asset):
         raise InputError(f"{found.name} is a snapshot, which keeps only clean rows. Use --csv.")
     table = with_values(found.raw)
@@ -87,13 +102,27 @@ def raw_rows(
         table = localize(table, found.raw.zone)
     table = table[span.holds(table.index.tz_localize(None).normalize())]
     order = (*BAR_COLUMNS, "adj_close", "bid", "ask", "return", *REALIZED)
-    return table[[name for name in order if name in table]]
+    reasons = dict.fromkeys(OPTION_NAMES, "it changes nothing in these rows as they were read")
+    notes = [*found.raw.report, *account(reading, _followed(found)[0], reasons)]
+    return table[[name for name in order if name in table]], [n for n in notes if n.warning]
+
+
+@contextmanager
+def _within_memory() -> Iterator[None]:
+    try:
+        yield
+    except MemoryError as error:
+        traceback.clear_frames(error.__traceback__)  # or there may be no room for the message
+        raise InputError(
+            "There is not enough memory for these data. Save a shorter span, or longer bars, as "
+            "CSV or Parquet."
+        ) from None
 
 
 def parse_span(start: Any, end: Any) -> Span:
     span = Span(
-        None if start in (None, "") else parse_date(start, "--start"),
-        None if end in (None, "") else parse_date(end, "--end", last=True),
+        None if start is None or str(start) == "" else parse_date(start, "--start"),
+        None if end is None or str(end) == "" else parse_date(end, "--end", last=True),
     )
     if span.start is not None and span.end is not None and span.start > span.end:
         raise InputError(f"--start {start} is after --end {end}. Swap them.")
@@ -111,9 +140,11 @@ def find(asset: AssetLike, reading: Reading, span: Span) -> Found | Asset:
             f"An asset is a name, a path or a DataFrame, not {quoted(asset)}. Put quotes round a "
             "name that looks like a number."
         )
-    text = os.fspath(asset)
-    if not text.strip():
-        raise InputError("The asset's name is empty. Give a file, a catalog name or a ticker.")
+    text = os.fsdecode(asset)
+    if not text.strip() or "\0" in text:
+        raise InputError(
+            "The asset's name is empty or garbled. Give a file, a catalog name or a ticker."
+        )
     if shipped := shipped_snapshot(text):
         return load_snapshot(shipped)
     if text.startswith("yahoo:"):
@@ -160,23 +191,28 @@ def _near_catalog_name(text: str) -> str | None:
     return " or ".join(near[:1] if text.lower() in near else near) or None
 
 
-def _unused(reading: Reading, names: tuple[str, ...], why: str) -> list[Note]:
-    given = [flag(name) for name in names if getattr(reading, name) != getattr(Reading(), name)]
-    return [Note("options", f"Did not use {', '.join(given)}: {why}.")] if given else []
-
-
-def _without_layout(reading: Reading, raw: Raw, **known: Any) -> Reading:
+def _without_layout(reading: Reading, **known: Any) -> Reading:
     """``reading`` with a source's own facts in place of the options that describe a file."""
-    raw.report += _unused(reading, LAYOUT, "the layout of this source is known")
     own = {name: value for name, value in vars(reading).items() if name not in LAYOUT and value}
+    if not any(reading.columns.values()):  # columns can still be left out
+        own["columns"] = reading.columns
     return Reading(**known | own)
+
+
+def _followed(found: Found) -> tuple[set[str], dict[str, str]]:
+    """The user's options that acted, and the source's own reasons why others could not."""
+    acted = found.raw.report.acted
+    if found.source.origin in ("file", "frame"):
+        return set(acted), {}
+    reasons = dict.fromkeys(LAYOUT, "the layout of this source is known")
+    return acted - (set(LAYOUT) - {"columns"}), reasons
 
 
 def _from_catalog(recipe: Recipe, reading: Reading) -> Found:
     entry, raw = recipe.entry, read_recipe(recipe)
     raw.report.lead(f"Read {entry.name} from the catalog: {entry.content}.")
     known = {name: getattr(entry, name) for name in ("market", "timezone", "calendar", "day_ends")}
-    reading = _without_layout(reading, raw, **known, stamp="start", realized="variance-percent")
+    reading = _without_layout(reading, **known, stamp="start", realized="variance-percent")
     source = Source("catalog", entry.credit, entry.licence, "", entry.redistributable)
     return Found(raw, entry.name, entry.title, source, reading, recipe.checksum)
 
@@ -206,9 +242,21 @@ def _from_yahoo(ticker: str, reading: Reading, span: Span) -> Found:
         )
     raw, listing = read_ticker(ticker, reading, span)
     known = {"market": listing.market, "timezone": listing.timezone, "calendar": listing.calendar}
-    reading = replace(_without_layout(reading, raw, **known, stamp="start"), interval=None)
+    if not reading.calendar and _keeps_other_hours(raw.table.index, listing.calendar):
+        text = "The bars do not keep the stock exchange's hours, so its calendar is not used."
+        raw.report.say("calendar", text)
+        known |= {"market": None, "calendar": None, "hours": "all"}
+    reading = replace(_without_layout(reading, **known, stamp="start"), interval=None)
     source = Source("yahoo", f"Yahoo Finance, downloaded on {listing.date}", "Yahoo's terms", "")
     return Found(raw, ticker, ticker, source, reading)
+
+
+def _keeps_other_hours(times: pd.DatetimeIndex, calendar: str | None) -> bool:
+    """Yahoo sends an instrument's regular hours, which for an index need not be the exchange's."""
+    if times.tz is None or calendar is None or not covers(calendar, times[0], times[-1]):
+        return False
+    hours = schedule(calendar, times[0], times[-1])[0]
+    return share_in_session(times, bar_length(times), hours) < 0.95
 
 
 def _make(found: Found, span: Span, as_catalogued: bool) -> Asset:
@@ -224,11 +272,7 @@ def _make(found: Found, span: Span, as_catalogued: bool) -> Asset:
     return Asset(found.name, found.title, source=source, report=tuple(report), **vars(cleaned))
 
 
-def _reuse(asset: Asset, reading: Reading, span: Span) -> Asset:
-    """A finished asset can only be trimmed."""
-    others = tuple(name for name in OPTION_NAMES if name != "invert")
-    if notes := _unused(reading, others, "this series is already clean"):
-        asset = replace(asset, report=(*asset.report, *notes))
+def _trimmed(asset: Asset, span: Span) -> Asset:
     wanted = span.holds(asset.days)
     if wanted.all():
         return asset
@@ -238,6 +282,9 @@ def _reuse(asset: Asset, reading: Reading, span: Span) -> Asset:
     if realized is not None:
         realized = realized[span.holds(realized.index)]
         realized = realized if len(realized) else None
+    if not wanted[-1]:
+        report = (replace(n, warning=False) if n.step == "last day" else n for n in asset.report)
+        asset = replace(asset, report=tuple(report))
     cut = int((~wanted).sum())
     note = Note("span", f"Left out {counted(cut, 'day')} outside the span asked for.", cut)
     return _changed(asset, note, bars=bars if len(bars) else bars.iloc[:, :0], realized=realized)

@@ -3,16 +3,19 @@
 import datetime as dt
 import difflib
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from dataclasses import dataclass, field, fields
+from numbers import Integral
 from typing import Any
 
 import pandas as pd
 
+from volbook.data.asset import Note
 from volbook.data.raw import BAR_COLUMNS, REALIZED, quoted
 from volbook.errors import InputError
 
-ROLES = ("date", "time", "symbol", *BAR_COLUMNS, "adj_close", "bid", "ask", "return", *REALIZED)
+TIME_ROLES = ("date", "time", "year", "month", "day", "hour", "minute", "second")
+ROLES = (*TIME_ROLES, "symbol", *BAR_COLUMNS, "adj_close", "bid", "ask", "return", *REALIZED)
 
 CHOICES = {
     "date_order": ("dmy", "mdy", "ymd"),
@@ -38,6 +41,30 @@ LAYOUT = (
     *("price", "columns", "symbol", "sheet", "date_order", "decimal", "encoding", "first_date"),
     *("returns", "realized", "timezone", "stamp"),
 )
+
+#: Why an option may have had nothing to do.
+_IDLE = {
+    "columns": "the data have no such column",
+    "symbol": "the data name no asset, and are taken to hold one",
+    "sheet": "the data are not a workbook",
+    "date_order": "the dates can be read in one way only",
+    "decimal": "the numbers are not written as text",
+    "encoding": "the data are not a text file",
+    "first_date": "the rows have dates",
+    "returns": 'no column of returns was read; --columns "return=..." names one',
+    "realized": 'no realized measure was read; --columns "rv=..." names one',
+    "stamp": "the data are not intraday bars",
+    "calendar": "the days are not an exchange's sessions",
+    "hours": "the data are daily, or have no exchange's hours to cut",
+    "day_ends": "the data are daily, or keep fixed hours",
+    "interval": "the data are daily, or their bars are no shorter than that",
+    "duplicates": "no two rows disagree",
+    "bad_rows": "no row is bad",
+    "splits": "the data hold no prices",
+    "invert": "the data hold no prices",
+    "unadjusted": "the data have no adjusted close beside a close",
+    "refresh": "the data are not from Yahoo",
+}
 
 
 @dataclass(frozen=True)
@@ -76,6 +103,22 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
+def account(reading: Reading, acted: Set[str], reasons: Mapping[str, str]) -> list[Note]:
+    """A note on the options that were followed, and a warning on those that were not."""
+    given = [name for name, default in vars(Reading()).items() if getattr(reading, name) != default]
+    # The first has its own note, and the second does not shape the series.
+    followed = [flag(name) for name in given if name in acted - {"invert", "refresh"}]
+    idle: dict[str, list[str]] = {}
+    for name in (name for name in given if name not in acted):
+        why = reasons.get(name) or _IDLE.get(name, "it does not apply to these data")
+        idle.setdefault(why, []).append(flag(name))
+    notes = [Note("options", f"Followed {', '.join(followed)}.")] if followed else []
+    return notes + [
+        Note("options", f"Did not use {', '.join(flags)}: {why}.", 0, True)
+        for why, flags in idle.items()
+    ]
+
+
 def parse_options(given: Mapping[str, Any]) -> Reading:
     """Check the options, which may come as Python values, YAML or command-line text."""
     values: dict[str, Any] = {}
@@ -88,7 +131,7 @@ def parse_options(given: Mapping[str, Any]) -> Reading:
                 + (f"Did you mean {near[0]}? " if near else "")
                 + f"The options are {', '.join(OPTION_NAMES)}."
             )
-        if value is not None:
+        if value is not None and not (name == "symbol" and isinstance(value, str) and not value):
             values[name] = _parse(name, value)
     return Reading(**values)
 
@@ -106,7 +149,7 @@ def _parse(name: str, value: Any) -> Any:
         return parse_date(value, flag(name))
     if name == "day_ends" and isinstance(value, int):  # YAML reads an unquoted 17:00 as 1020
         value = f"{value // 60}:{value % 60:02}" if value > 24 else f"{value}:00"
-    text = str(value)
+    text = _text(value, flag(name))
     if name in CHOICES and text not in CHOICES[name]:
         raise InputError(
             f"{flag(name)} is one of {', '.join(CHOICES[name])}, and not {quoted(text)}."
@@ -122,6 +165,14 @@ def _parse(name: str, value: Any) -> Any:
     return text
 
 
+def _text(value: Any, name: str) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | Integral | dt.tzinfo):
+        raise InputError(f"{name} takes text, not the {type(value).__name__} {quoted(value)}.")
+    if "\0" in str(value):
+        raise InputError(f"{name} takes printable text, not {quoted(value)}.")
+    return str(value)
+
+
 def _pairs(name: str, value: Any, example: str) -> list[tuple[Any, Any]]:
     if isinstance(value, Mapping):
         return list(value.items())
@@ -134,7 +185,7 @@ def _pairs(name: str, value: Any, example: str) -> list[tuple[Any, Any]]:
 
 def _columns(value: Any) -> dict[str, str]:
     columns = {
-        str(role).lower(): str(heading)
+        str(role).lower(): _text(heading, "--columns")
         for role, heading in _pairs("columns", value, "date=Day,close=Last")
     }
     for role in columns:
@@ -164,7 +215,7 @@ def _splits(value: Any) -> dict[pd.Timestamp, float]:
 
 def parse_date(value: Any, name: str, *, last: bool = False) -> pd.Timestamp:
     """An ISO date. A bare year or month stands for its first day, or with ``last`` its last."""
-    if isinstance(value, dt.date):
+    if isinstance(value, dt.date) and value is not pd.NaT:
         return pd.Timestamp(value.year, value.month, value.day)
     text = str(value).strip()
     try:
@@ -179,7 +230,7 @@ def parse_date(value: Any, name: str, *, last: bool = False) -> pd.Timestamp:
 def check_zone(name: str) -> None:
     try:
         pd.Timestamp("2020-01-01", tz=name)
-    except (KeyError, ValueError, OSError):
+    except (LookupError, ValueError, OSError):
         raise InputError(
             f"{quoted(name)} is not a time zone. Give a name such as America/New_York or UTC, or "
             "a fixed offset such as UTC-05:00."

@@ -9,7 +9,11 @@ from volbook.data.asset import Note
 
 PRICES = ("open", "high", "low", "close")
 BAR_COLUMNS = (*PRICES, "volume", "trades")
+QUOTES = (*PRICES, "adj_close", "bid", "ask")
 REALIZED = ("rv", "bpv")
+#: The columns that a series can do without.
+OPTIONAL = ("open", "high", "low", "adj_close", "volume", "trades", "bpv")
+UNADJUSTED = "Used the close and not the adjusted close, as asked."
 
 FILE_ENDING = re.compile(
     r"\.(csv|tsv|tab|txt|dat|prn|xls[xmb]?|ods|parquet|pq|jsonl?|ndjson|gz|bz2|xz|zip)$", re.I
@@ -20,10 +24,15 @@ PART = 2**32
 
 
 class Report(list[Note]):
-    """The cleaning report, while it is being written."""
+    """The cleaning report, while it is being written.
+
+    Whatever follows a reading option adds its name to ``acted``. The others draw a warning.
+    """
 
     def __init__(self) -> None:
         super().__init__()
+        self.acted: set[str] = set()
+        self._said: set[str] = set()
         self._counted: dict[str, tuple[int, int]] = {}
 
     def lead(self, text: str) -> None:
@@ -31,19 +40,23 @@ class Report(list[Note]):
         self.insert(0, Note("read", text))
         self._counted.clear()
 
-    def say(self, step: str, text: str) -> None:
+    def say(self, step: str, text: str, *, warning: bool = False) -> None:
         """Add a sentence, unless another file of the same asset already gave it."""
-        if Note(step, text) not in self:
-            self.append(Note(step, text))
+        if text not in self._said:
+            self._said.add(text)
+            self.append(Note(step, text, 0, warning))
 
-    def tally(self, step: str, rows: int, text: str, noun: str = "row") -> None:
+    def tally(
+        self, step: str, rows: int, text: str, noun: str = "row", *, warning: bool = False
+    ) -> None:
         """Add ``text`` with ``{}`` replaced by "3 rows", unless there are none. Repeats add up."""
         if not rows:
             return
         at, before = self._counted.get(text, (len(self), 0))
-        self._counted[text] = at, before + int(rows)
         rows = before + int(rows)
-        self[at : at + 1] = [Note(step, text.replace("{}", counted(rows, noun), 1), rows)]
+        self._counted[text] = at, rows
+        text = text.replace("{}", counted(rows, noun), 1)
+        self[at : at + 1] = [Note(step, text, rows, bool(warning))]
 
 
 @dataclass
@@ -68,6 +81,13 @@ class Raw:
             return f"{self.label} ({time})"
         part, line = divmod(int(table["row"].iloc[position]), PART)
         return f"{self.parts[part]} {line} ({time})"
+
+
+def leave_out(faulty: list[str]) -> list[str]:
+    """The advice to do without some columns, if the series can."""
+    if not set(faulty) <= set(OPTIONAL):
+        return []
+    return [f'do without the column by --columns "{"=,".join(faulty)}="']
 
 
 def counted(number: int, noun: str) -> str:

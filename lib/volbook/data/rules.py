@@ -10,17 +10,10 @@ import numpy as np
 import pandas as pd
 
 from volbook.data.options import Reading
-from volbook.data.raw import PRICES, Raw, Report, counted, stamp
+from volbook.data.raw import OPTIONAL, PRICES, QUOTES, Raw, Report, counted, leave_out, stamp
 from volbook.errors import InputError
 
-STALE_DAYS = 5
-GAP_DAYS = 10
 LARGE_MOVE = 1.4
-SPIKE = 1.2
-SPLIT_RATIOS = np.array([1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50])
-UNIT_RATIOS = 10.0 ** np.arange(2, 7)
-RATIO_TOLERANCE = 0.06
-LISTED = 5
 ROUNDING = 1e-9
 BLOCK = 2**16
 
@@ -33,8 +26,15 @@ def days_of(table: pd.DataFrame) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(table["day"]) if "day" in table else table.index
 
 
-def _noun(table: pd.DataFrame) -> str:
+def noun_of(table: pd.DataFrame) -> str:
     return "bar" if "day" in table else "day"
+
+
+def without_empty(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows that have a close, a return or a realized measure."""
+    main = [name for name in ("close", "return", "rv") if name in table]
+    empty = reduce(np.logical_and, (np.isnan(table[name].to_numpy()) for name in main))
+    return table[~empty] if empty.any() else table
 
 
 def drop_duplicates(table: pd.DataFrame, raw: Raw, reading: Reading) -> pd.DataFrame:
@@ -45,17 +45,28 @@ def drop_duplicates(table: pd.DataFrame, raw: Raw, reading: Reading) -> pd.DataF
     raw.report.tally("duplicates", repeats.sum(), "Dropped {}.", "exact duplicate row")
     table = table[~repeats]
     clashes = table.index.duplicated("last" if reading.duplicates == "last" else "first")
-    if clashes.any() and reading.duplicates == "stop":
+    if not clashes.any():
+        return table
+    mixed = clashes.sum() >= 10 and clashes.mean() > 0.3
+    several = "So many suggest several assets, or a time of day that was not read"
+    if reading.duplicates == "stop":
         second = int(clashes.argmax())
         raise InputError(
             f"{raw.where(table, second - 1)} and {raw.where(table, second)} give different values "
-            f"for one time ({counted(clashes.sum(), 'such row')} in all). Remove one, or pass "
-            "--duplicates first or --duplicates last."
+            f"for one time ({counted(clashes.sum(), 'such row')} in all). "
+            + (
+                f"{several}: choose one asset with --symbol, or name the column with --columns "
+                '"time=...". If they are revisions, pass '
+                if mixed
+                else f"{'Remove one, or pass' if raw.parts else 'Pass'} "
+            )
+            + "--duplicates first or --duplicates last."
         )
     text = (
         f"Dropped {{}} that disagreed with another of the same time; kept the {reading.duplicates}."
     )
-    raw.report.tally("conflicts", clashes.sum(), text)
+    raw.report.acted.add("duplicates")
+    raw.report.tally("conflicts", clashes.sum(), text + f" {several}." * int(mixed), warning=mixed)
     return table[~clashes]
 
 
@@ -73,40 +84,63 @@ def _none_negative(values: np.ndarray) -> bool:
 
 def drop_impossible(table: pd.DataFrame, raw: Raw, reading: Reading) -> pd.DataFrame:
     """A price at or below zero, a negative volume or variance, or an infinity stops the run."""
-    bad = np.zeros(len(table), dtype=bool)
+    faults = {}
     for name in table.columns.difference(["row", "day", "return"], sort=False):
         values = table[name].to_numpy()
-        is_price = name in (*PRICES, "adj_close", "bid", "ask")
-        if _all_positive(values) if is_price else _none_negative(values):
-            continue
-        wrong = (values <= 0 if is_price else values < 0) | np.isinf(values)
-        if wrong.any() and reading.bad_rows == "stop":
-            at = int(wrong.argmax())
-            rule = "A price must be above zero" if is_price else "It cannot be negative"
-            signed = name == "close" and (values < 0).mean() > 0.2
-            raise InputError(
-                f"{raw.where(table, at)}: the {name.replace('adj_', 'adjusted ')} is "
-                f"{values[at]:g} ({counted(wrong.sum(), 'such row')} in all). "
-                f"{'It must be finite' if np.isinf(values[at]) else rule}. Correct it, leave it "
-                "out with --start or --end, or pass --bad-rows drop."
-                + (" If these are returns, name their unit with --returns." if signed else "")
-            )
-        bad |= wrong
-    raw.report.tally("bad rows", bad.sum(), "Dropped {} with an impossible value, as asked.")
-    return table[~bad] if bad.any() else table
+        if not (_all_positive(values) if name in QUOTES else _none_negative(values)):
+            wrong = (values <= 0 if name in QUOTES else values < 0) | np.isinf(values)
+            if wrong.any():
+                faults[name] = wrong
+    if not faults:
+        return table
+    bad = reduce(np.logical_or, faults.values())
+    if reading.bad_rows == "stop":
+        name = min(faults, key=lambda name: name in OPTIONAL)
+        at = int(faults[name].argmax())
+        value = table[name].iloc[at]
+        rule = "A price must be above zero" if name in QUOTES else "It cannot be negative"
+        raise InputError(
+            f"{raw.where(table, at)}: the {name.replace('adj_', 'adjusted ')} is {value:g} "
+            f"({counted(faults[name].sum(), 'such row')} in all). "
+            f"{'It must be finite' if np.isinf(value) else rule}. "
+            + _way_past(name, list(faults), bad, table, raw)
+        )
+    raw.report.acted.add("bad_rows")
+    text = "Dropped {} with an impossible value, as asked."
+    raw.report.tally("bad rows", bad.sum(), text, warning=bad.mean() > 0.05)
+    return table[~bad]
 
 
-def adjust(bars: pd.DataFrame, reading: Reading, report: Report) -> pd.DataFrame:
+def _way_past(
+    name: str, faulty: list[str], wrong: np.ndarray, table: pd.DataFrame, raw: Raw
+) -> str:
+    if faulty == ["adj_close"]:  # the rows after a negative one are near zero, and no better
+        return "Pass --unadjusted to use the close as it was quoted."
+    negative, positive = (table[name] < 0).mean(), (table[name] > 0).mean()
+    if name in ("close", "rv") and raw.parts and "high" not in table and negative > 0.2:
+        logs = f'If these are logarithms, say so in the heading, as in "log {name}".'
+        if name == "close" and positive > 0.2:
+            return f"If these are returns, name their unit with --returns. {logs}"
+        return logs
+    ways = (["correct it"] if raw.parts else []) + leave_out(faulty)
+    if not wrong.all():
+        # Ticks have no trading date yet, so those of the days beside the span are looked at too.
+        ticks = "day" not in table and not table.index.is_normalized
+        ways.append("leave it out with --start or --end" + ", two days clear of it" * ticks)
+        ways.append("pass --bad-rows drop")
+    text = ", or ".join(ways or ["use another source"])
+    return f"{text[0].upper()}{text[1:]}."
+
+
+def adjust(bars: pd.DataFrame, splits: dict[pd.Timestamp, float], report: Report) -> pd.DataFrame:
     """Move open, high and low with the adjusted close, and undo the splits that the user names."""
-    if "adj_close" not in bars and not reading.splits:
+    if "adj_close" not in bars and not splits:
         return bars
     bars = bars.copy()
     prices = prices_of(bars)
     if "adj_close" in bars:
         adjusted = bars.pop("adj_close")
-        if reading.unadjusted:
-            report.say("price", "Used the close and not the adjusted close, as asked.")
-        elif not adjusted.equals(bars["close"]):
+        if not adjusted.equals(bars["close"]):
             factor = adjusted / bars["close"]
             text = "Gave {} with no adjusted close the adjustment of the row before."
             report.tally("adjusted", factor.isna().sum(), text)
@@ -116,8 +150,20 @@ def adjust(bars: pd.DataFrame, reading: Reading, report: Report) -> pd.DataFrame
                 bars[name] = closes * (bars[name] / bars["close"])
             moved = ", and moved open, high and low with it" if len(prices) > 1 else ""
             report.say("adjusted", f"Used the adjusted close{moved}; --unadjusted does not.")
-    for date, ratio in sorted(reading.splits.items()):
+            # Dividends and splits move the factor a few times a year; subtracting them, daily.
+            restless = (np.log(factor).diff().abs() > 0.003).rolling(20).sum() >= 10
+            if restless.any():
+                text = (
+                    f"Around {stamp(restless.idxmax())} the adjusted close moves unlike the close "
+                    "on most days, which distorts the returns. Pass --unadjusted."
+                )
+                report.say("adjusted", text, warning=True)
+    for date, ratio in sorted(splits.items()):
         before = days_of(bars) < date
+        report.acted.add("splits")
+        if before.all() or not before.any():
+            text = f"--splits changes no return: {stamp(date)} is not inside the span."
+            report.say("options", text, warning=True)
         bars.loc[before, prices] /= ratio
         if "volume" in bars:
             bars.loc[before, "volume"] *= ratio
@@ -131,7 +177,7 @@ def mend_ranges(bars: pd.DataFrame, raw: Raw) -> pd.DataFrame:
     values = [bars[name].to_numpy() for name in prices_of(bars)]
     partial = reduce(np.logical_or, map(np.isnan, values)).sum()
     text = "Kept {} with a close but no open, high or low; the gaps stay empty."
-    raw.report.tally("partial", partial, text, _noun(bars))
+    raw.report.tally("partial", partial, text, noun_of(bars))
     if "high" not in bars or "low" not in bars:
         return bars
     highest, lowest = reduce(np.fmax, values), reduce(np.fmin, values)
@@ -143,15 +189,18 @@ def mend_ranges(bars: pd.DataFrame, raw: Raw) -> pd.DataFrame:
         raise InputError(
             f"In {raw.label}, {wrong.mean():.0%} of the rows have an open or close outside their "
             f"low and high, first at {raw.where(bars, int(wrong.argmax()))}. The columns are "
-            "mixed up, or only the close is adjusted. Name them with --columns, as in "
-            '--columns "high=3,low=4", or use closes alone with --columns "open=,high=,low=".'
+            "mixed up, or only the close is adjusted. "
+            + ('Name them, as in --columns "high=3,low=4", or use' if raw.parts else "Use")
+            + ' closes alone with --columns "open=,high=,low=".'
         )
     if wrong.any():
+        # A close of another unit or asset turns into a huge range.
+        many = (wrong & (highest / lowest > 1.05 * high / low)).sum() >= 5
         text = (
             "Widened the high or low of {} to take in the open and close, first on "
             f"{stamp(bars.index[wrong.argmax()])}."
         )
-        raw.report.tally("range", wrong.sum(), text, _noun(bars))
+        raw.report.tally("range", wrong.sum(), text, noun_of(bars), warning=many)
     return bars.assign(
         high=np.where(np.isnan(high), np.nan, highest), low=np.where(np.isnan(low), np.nan, lowest)
     )
@@ -174,116 +223,21 @@ def drop_placeholders(bars: pd.DataFrame, reading: Reading, report: Report) -> p
 
 def drop_idle_columns(bars: pd.DataFrame, report: Report) -> pd.DataFrame:
     """Leave out columns that say nothing at all, so that no measure is built on them."""
-    for name in ("open", "high", "low", "adj_close", "volume", "trades"):
-        if name in bars and not (bars[name].to_numpy() > 0).any():
-            report.say("columns", f"Left out the {name} column, which is empty or zero throughout.")
-            bars = bars.drop(columns=name)
+    for name in (name for name in OPTIONAL if name in bars):
+        values = bars[name].to_numpy()
+        if name in ("volume", "trades") and (values < 0).sum() > max(2, len(bars) / 5):
+            why = "is often negative, and so counts something else"
+        elif not (values > 0).any():
+            why = "is nowhere above zero" if (values < 0).any() else "is empty or zero throughout"
+        else:
+            continue
+        report.say("columns", f"Left out the {name} column, which {why}.")
+        bars = bars.drop(columns=name)
     copies = [name for name in prices_of(bars)[:-1] if bars[name].equals(bars["close"])]
     if len(bars) >= 10 and "high" in copies and "low" in copies:
         report.say("columns", f"Left out {', '.join(copies)}: they only repeat the close.")
         bars = bars.drop(columns=copies)
     return bars
-
-
-def flag_oddities(bars: pd.DataFrame, market: str, report: Report) -> None:
-    """Count what is kept but worth knowing: idle rows, stale prices, gaps and jumps."""
-    noun, shares = _noun(bars), market in ("equity", "unknown")
-    for name in ("volume", "trades"):
-        if name in bars:
-            report.tally("partial", bars[name].isna().sum(), f"Kept {{}} with no {name}.", noun)
-    if "volume" in bars:
-        report.tally("zero volume", bars["volume"].eq(0).sum(), "Kept {} with zero volume.", noun)
-    if "high" in bars and "low" in bars:
-        flat = (bars["high"] == bars["low"]).sum()
-        report.tally("zero range", flat, "Kept {} with the high equal to the low.", noun)
-    by_day = bars.groupby(days_of(bars))
-    closes = by_day["close"].last()
-    opens = by_day["open"].first() if "open" in bars else None
-
-    still = closes.diff().eq(0)
-    stale = still.groupby((~still).cumsum()).cumsum() >= STALE_DAYS - 1
-    if stale.any():
-        text = (
-            f"Kept {{}} on which the close had stood still for {STALE_DAYS} days or more, first on "
-            f"{stamp(stale.idxmax())}."
-        )
-        report.tally("stale", stale.sum(), text, "day")
-    if opens is not None and market in ("equity", "unknown"):
-        copied = opens.eq(closes.shift()).sum()
-        if copied > len(closes) / 4:
-            text = "On {} the open equals the last close, so the overnight return is zero there."
-            report.tally("opens", copied, text, "day")
-
-    if "day" in bars:
-        _flag_intraday(bars, by_day.size(), report)
-    elif "high" in bars and "low" in bars:
-        _flag_wicks(bars, report)
-
-    gaps = closes.index.to_series().diff().dt.days
-    if (gaps > GAP_DAYS).any():
-        text = (
-            f"Found {{}} of over {GAP_DAYS} days; the longest, {gaps.max():.0f} days, ends on "
-            f"{stamp(gaps.idxmax())}. A return across a gap counts as one day's."
-        )
-        report.tally("gaps", (gaps > GAP_DAYS).sum(), text, "gap")
-    _flag_jumps(closes, opens, shares, report)
-
-
-def _flag_wicks(bars: pd.DataFrame, report: Report) -> None:
-    ends = bars.get("open", bars["close"].shift()), bars["close"]
-    wild = (bars["high"] > np.fmax(*ends) * LARGE_MOVE) | (
-        bars["low"] < np.fmin(*ends) / LARGE_MOVE
-    )
-    if wild.any():
-        text = (
-            f"Kept {{}} with a high or low beyond the open and close by a factor of over "
-            f"{LARGE_MOVE}, first on {stamp(wild.idxmax())}. If that is a slip, correct it: it "
-            "inflates the day's range."
-        )
-        report.tally("spikes", wild.sum(), text, "day")
-
-
-def _flag_intraday(bars: pd.DataFrame, sizes: pd.Series, report: Report) -> None:
-    short = sizes < sizes.rolling(20, min_periods=1).median().shift() / 2
-    if short.any():
-        text = (
-            "Kept {} with under half the usual number of bars, last on "
-            f"{stamp(sizes.index[short][-1])}. A realized measure runs low on such a day."
-        )
-        report.tally("short days", short.sum(), text, "day")
-    close, day = bars["close"].to_numpy(), bars["day"].to_numpy()
-    high, low = (bars[name].to_numpy() if name in bars else close for name in ("high", "low"))
-    before = np.append(close[0], np.where(day[1:] == day[:-1], close[:-1], close[1:]))
-    spikes = (high > before * SPIKE) | (low < before / SPIKE)
-    if spikes.any():
-        text = (
-            f"Kept {{}} in which the price moves by a factor of over {SPIKE}, first at "
-            f"{stamp(bars.index[spikes.argmax()])}. That may be a bad tick."
-        )
-        report.tally("spikes", spikes.sum(), text, "bar")
-
-
-def _flag_jumps(closes: pd.Series, opens: pd.Series | None, shares: bool, report: Report) -> None:
-    ratios = closes / closes.shift()
-    # A split is complete by the open; a crash mostly is not.
-    at_open = ratios if opens is None else (opens / closes.shift()).fillna(ratios)
-    large = np.flatnonzero(np.abs(np.log(ratios)) > np.log(LARGE_MOVE))
-    known = np.append(SPLIT_RATIOS if shares else [10], UNIT_RATIOS)
-    for at in large[:LISTED]:
-        date, ratio = stamp(closes.index[at]), ratios.iloc[at]
-        misses = np.abs(np.log(known) - abs(np.log(at_open.iloc[at])))
-        near = known[misses.argmin()]
-        text = f"On {date} the close is {ratio:.4g} times the one before. "
-        if misses.min() < RATIO_TOLERANCE:
-            kind = "a change of unit" if near in UNIT_RATIOS or not shares else "a split"
-            undo = f"{near:.0f}" if near > 2 else f"{near:g}"
-            undo = undo if ratio < 1 else f"1/{undo}"
-            text += f'That looks like {kind}. It is kept; --splits "{date}={undo}" would undo it.'
-            report.tally("split", 1, text)
-        else:
-            report.tally("jump", 1, text + "It is taken to be a real move, and kept.")
-    text = f"Kept {{}} by a factor of over {LARGE_MOVE}."
-    report.tally("jump", len(large[LISTED:]), text, "further daily move")
 
 
 def invert(bars: pd.DataFrame) -> pd.DataFrame:

@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from volbook.data.calendars import DAY, schedule
+from volbook.data.calendars import DAY, covers, schedule, zone_of
 from volbook.data.options import Reading, parse_day_end, parse_hours
-from volbook.data.raw import Report
+from volbook.data.raw import Report, stamp
 from volbook.errors import InputError
 
 NEW_YORK = "America/New_York"
@@ -28,6 +28,7 @@ class Sessions:
     market: str
     timezone: str | None
     calendar: str | None = None
+    gathered: bool = False  # from ticks or shorter bars
 
 
 def bar_length(times: pd.DatetimeIndex) -> pd.Timedelta:
@@ -41,6 +42,7 @@ def assign_days(bars: pd.DataFrame, reading: Reading, report: Report) -> Session
     """Give sorted intraday bars their trading dates, and cut those outside regular hours."""
     step = bar_length(bars.index)
     early = bars.iloc[: bars.index.searchsorted(bars.index[0] + FIRST_WEEKS)]
+    report.acted.add("stamp")
     if reading.stamp == "end":
         bars = _from_end_stamps(bars, step, report)
     if reading.hours not in (None, "regular", "all"):
@@ -74,6 +76,30 @@ def assign_days(bars: pd.DataFrame, reading: Reading, report: Report) -> Session
         "hours only, pass --calendar or --hours.",
     )
     return _finish(bars, _wall(bars.index).normalize(), market)
+
+
+def flag_unfinished_day(sessions: Sessions, report: Report) -> None:
+    """Warn if the bars end well before their last day does, which makes that day look calm."""
+    times, days = sessions.bars.index, pd.DatetimeIndex(sessions.bars["day"])
+    recent = times.searchsorted(times[-1] - FIRST_WEEKS)
+    hours = pd.Series(_wall(times[recent:]) - days[recent:]).groupby(days[recent:])
+    starts, ends = hours.min(), hours.max()
+    if len(ends) < 3:
+        return
+    # Fridays may end earlier than other days.
+    alike = ends.iloc[:-1][ends.index.day_of_week[:-1] == days[-1].day_of_week]
+    usual = min(ends.iloc[:-1].median(), alike.median() if len(alike) else pd.Timedelta.max)
+    if usual - ends.iloc[-1] <= 0.15 * (usual - starts.median()):
+        return
+    if sessions.calendar and covers(sessions.calendar, days[-1], days[-1]):
+        closes = schedule(sessions.calendar, days[-1], days[-1])[0]["close"]
+        if days[-1] in closes.index and times[-1] + 2 * bar_length(times) > closes[days[-1]]:
+            return
+    text = (
+        f"The last day's bars stop at {times[-1]:%H:%M}, before the day is over, so its measure "
+        f"and the next forecast run low. Pass --end {stamp(ends.index[-2])} to leave it out."
+    )
+    report.say("last day", text, warning=True)
 
 
 def _wall(times: pd.DatetimeIndex) -> pd.DatetimeIndex:
@@ -123,6 +149,7 @@ def _round_the_clock(
 ) -> Sessions:
     zoned = bars.index.tz is not None
     if reading.day_ends:
+        report.acted.add("day_ends")
         ends, zone = parse_day_end(reading.day_ends)
         if zone and not zoned:
             raise InputError("--day-ends names a zone, but the times have none. Add --timezone.")
@@ -205,14 +232,18 @@ def _likelier_clock(
 ) -> str:
     """The exchange's own, unless the first weeks fit its sessions only if they are in UTC."""
     early = times[: times.searchsorted(times[0] + FIRST_WEEKS)]
+    in_utc, in_own = (
+        share_in_session(early.tz_localize(clock, "NaT", "NaT").dropna(), step, hours)
+        for clock in ("UTC", zone)
+    )
+    return "UTC" if in_utc > max(0.9, in_own + 0.01) else zone
+
+
+def share_in_session(times: pd.DatetimeIndex, step: pd.Timedelta, hours: pd.DataFrame) -> float:
     opens, closes = pd.DatetimeIndex(hours["open"]), pd.DatetimeIndex(hours["close"])
-
-    def share_inside(clock: str) -> float:
-        zoned = early.tz_localize(clock, "NaT", "NaT").dropna().tz_convert(opens.tz)
-        session = np.minimum(closes.searchsorted(zoned), len(closes) - 1)
-        return float(np.mean((zoned + step > opens[session]) & (zoned <= closes[session])))
-
-    return "UTC" if share_inside("UTC") > max(0.9, share_inside(zone) + 0.01) else zone
+    times = times.tz_convert(opens.tz)
+    session = np.minimum(closes.searchsorted(times), len(closes) - 1)
+    return float(np.mean((times + step > opens[session]) & (times <= closes[session])))
 
 
 def _on_exchange(
@@ -224,6 +255,7 @@ def _on_exchange(
     report: Report,
 ) -> Sessions:
     hours, zone = schedule(calendar, bars.index[0], bars.index[-1])
+    report.acted |= {"calendar", "hours"}
     if bars.index.tz is None:
         clock = guessed_clock or _likelier_clock(bars.index, step, hours, zone)
         report.say("clock", f"Read the times as {clock}; --timezone changes that.")
@@ -287,8 +319,9 @@ def _fixed_hours(
     bars: pd.DataFrame, step: pd.Timedelta, reading: Reading, report: Report
 ) -> Sessions:
     opens, closes = parse_hours(str(reading.hours))
+    report.acted |= {"calendar", "hours"}
     if reading.calendar:
-        zone = schedule(reading.calendar, bars.index[0], bars.index[-1])[1]
+        zone = zone_of(reading.calendar)
         bars = localize(bars, zone) if bars.index.tz is None else bars.tz_convert(zone)
     time = _time_of_day(bars.index)
     keep = (time + step > opens) & (time < closes)

@@ -2,7 +2,8 @@
 
 Format 1: ``asset.json`` holds the description, the report and the checksum. ``bars.csv`` and
 ``realized.csv`` hold the numbers, each with the fewest digits that read back exactly; intraday
-times are in UTC. Every later version must go on reading this format.
+times are in UTC. A note has the key ``warning`` only if it is one. Every later version must go on
+reading this format.
 """
 
 import json
@@ -15,8 +16,9 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import csv
 
-from volbook.data.asset import Asset, Note, Source, checksum
+from volbook.data.asset import Asset, Note, Source, check_asset, checksum
 from volbook.data.cache import replacing
+from volbook.data.raw import quoted
 from volbook.errors import InputError
 
 FORMAT = 1
@@ -34,8 +36,8 @@ def save_snapshot(asset: Asset, folder: str | os.PathLike[str]) -> Path:
     ...     load(save_snapshot(oil, folder)).bars.equals(oil.bars)
     True
     """
-    folder = Path(folder)
-    folder.mkdir(parents=True, exist_ok=True)
+    check_asset(asset, "save_snapshot")
+    folder = _own_folder(folder)
     for name, table in (("bars", asset.bars), ("realized", asset.realized)):
         if table is None or table.empty:
             (folder / f"{name}.csv").unlink(missing_ok=True)
@@ -45,10 +47,35 @@ def save_snapshot(asset: Asset, folder: str | os.PathLike[str]) -> Path:
         "format": FORMAT,
         **{name: getattr(asset, name) for name in _FIELDS},
         "source": asdict(asset.source) | {"checksum": checksum(asset.bars, asset.realized)},
-        "report": [asdict(note) for note in asset.report],
+        "report": [
+            {key: value for key, value in asdict(note).items() if value is not False}
+            for note in asset.report
+        ],
     }
     with replacing(folder / DESCRIPTION) as scratch:  # last, as it marks the folder as complete
         scratch.write_text(json.dumps(description, indent=2) + "\n", encoding="utf-8")
+    return folder
+
+
+def _own_folder(given: object) -> Path:
+    """The folder, made if need be, if writing there can replace nothing but a snapshot."""
+    text = os.fspath(given) if isinstance(given, os.PathLike) else given
+    if not isinstance(text, str) or "\0" in text:
+        raise InputError(f"save_snapshot takes the path of a folder, not {quoted(given)}.")
+    folder = Path(text)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except (FileExistsError, NotADirectoryError):
+        raise InputError(f"{folder} is a file, or lies in one. Name a folder.") from None
+    for name in (DESCRIPTION, "bars.csv", "realized.csv"):
+        if (folder / name).exists():
+            try:
+                _describe(folder)
+            except InputError:
+                raise InputError(
+                    f"{folder / name} is not part of a snapshot that this version can replace. "
+                    "Name another folder."
+                ) from None
     return folder
 
 

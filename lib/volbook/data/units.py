@@ -30,22 +30,34 @@ def to_variance(values: pd.Series, unit: str, days_per_year: int) -> pd.Series:
     return (values * factor) ** 2 / (days_per_year if kind == "annual" else 1)
 
 
+def _implied(typical: float, days_per_year: int) -> dict[str, float]:
+    """The annual volatility that a value stands for in each unit."""
+    return {
+        unit: float(np.sqrt(days_per_year * to_variance(typical, unit, days_per_year)))
+        for unit in CHOICES["realized"]
+    }
+
+
+def unit_choices(typical: float, days_per_year: int) -> str:
+    implied = _implied(typical, days_per_year)
+    near = [unit for unit, vol in implied.items() if 0.5 < vol < 500] or list(implied)
+    return "; ".join(f"--realized {unit} ({implied[unit]:.3g}% a year)" for unit in near)
+
+
 def realized_in_percent(
     table: pd.DataFrame, raw: Raw, reading: Reading, days_per_year: int
 ) -> pd.DataFrame:
     """The realized columns as daily variances in squared percent."""
     heading = raw.headers.get("rv", "rv")
     unit = reading.realized
+    raw.report.acted.add("realized")
     if unit is None:
         typical = table["rv"][table["rv"] > 0].iloc[:FIRST_DAYS].median()
         if np.isnan(typical):
             raise InputError(
                 f"In {raw.label}, {quoted(heading)} is zero throughout. Check the file."
             )
-        implied = {
-            unit: float(np.sqrt(days_per_year * to_variance(typical, unit, days_per_year)))
-            for unit in CHOICES["realized"]
-        }
+        implied = _implied(typical, days_per_year)
         kinds: tuple[str, ...] = ("variance", "volatility", "annual")
         if re.search("var", heading, re.IGNORECASE) or "bpv" in table:
             kinds = kinds[:1]
@@ -56,8 +68,7 @@ def realized_in_percent(
         if "variance" in kinds and ORDINARY[0] < implied["annual-variance"] < ORDINARY[1]:
             fits = []
         if len(fits) != 1 or (len(kinds) == 3 and fits != ["variance-decimal"]):
-            near = [unit for unit, vol in implied.items() if 0.5 < vol < 500] or list(implied)
-            options = "; ".join(f"--realized {u} ({implied[u]:.3g}% a year)" for u in near)
+            options = unit_choices(typical, days_per_year)
             raise InputError(
                 f"In {raw.label}, is {quoted(heading)} a variance or a volatility, and in what "
                 f"unit? Its typical value is {typical:.3g}. Pass one of: {options}."
@@ -88,15 +99,20 @@ def _plausible(volatility: float) -> bool:
 def closes_from_returns(table: pd.DataFrame, raw: Raw, reading: Reading) -> pd.DataFrame:
     """An index that stands at 100 just before the first return, so that no return is lost."""
     heading, returns = raw.headers.get("return", "return"), table["return"].dropna()
-    unit = reading.returns
+    unit, early = reading.returns, returns.iloc[:FIRST_DAYS]
+    raw.report.acted.add("returns")
+    if returns.empty:
+        return table.drop(columns="return")
+    if len(early) >= 20 and (early > 0).all():
+        doubt = (
+            f"In {raw.label}, {quoted(heading)} starts with {len(early)} values above zero, which "
+            f"returns do not. If it is an index, {'leave out --returns and ' if unit else ''}name "
+            "it with --price; if it is one plus the return, subtract one."
+        )
+        if unit is None:
+            raise InputError(f"{doubt} Otherwise name the unit with --returns.")
+        raw.report.say("returns", doubt, warning=True)
     if unit is None:
-        early = returns.iloc[:FIRST_DAYS]
-        if len(early) >= 20 and (early > 0).all():
-            raise InputError(
-                f"In {raw.label}, {quoted(heading)} starts with {len(early)} values above zero, "
-                "which returns do not. If it is an index, name it with --price; if it is one plus "
-                "the return, subtract one. Otherwise name the unit with --returns."
-            )
         per_day = len(early) / days_in(table.iloc[:FIRST_DAYS])
         volatility = float(np.sqrt(252 * per_day * (early**2).mean()))
         if "%" in heading:  # decimals are often headed so too
@@ -123,7 +139,7 @@ def closes_from_returns(table: pd.DataFrame, raw: Raw, reading: Reading) -> pd.D
     if broken.any():
         raise InputError(
             f"{raw.where(table, table.index.get_loc(broken.idxmax()))}: read as {unit}, the "
-            "returns lead to an impossible price. Check the row, or name the unit with --returns."
+            "returns lead to an impossible price. Check the row, and the unit that --returns names."
         )
     raw.report.say(
         "returns",

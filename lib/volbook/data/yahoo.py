@@ -1,7 +1,8 @@
 """Yahoo Finance through yfinance: bounded retries, no unfinished bar, and a dated cache.
 
 A download is kept as ``yahoo/<key>/<date>.csv`` with ``<date>.json`` beside it (format 1). The JSON
-is written last and holds the CSV's checksum, so a download counts only once it is whole.
+is written last and holds the CSV's checksum, so a download counts only once it is whole. Its own
+checksum, ``seal``, may be absent.
 """
 
 import datetime as dt
@@ -74,15 +75,18 @@ def now() -> pd.Timestamp:
 
 def read_ticker(ticker: str, reading: Reading, span: Span) -> tuple[Raw, Listing]:
     """All the history that Yahoo gives, from the cache if that cannot lack a finished day."""
-    interval, history = _interval(ticker, reading, span)
+    interval, history = _interval(reading)
     safe = re.sub(r"[^A-Z0-9]", "_", ticker.upper())
     digest = hashlib.sha256(ticker.upper().encode()).hexdigest()[:8]
     folder = cache_folder() / "yahoo" / f"{safe}-{interval}-{digest}"
     cached = _newest(folder)
     report = Report()
+    report.acted |= {"interval", "refresh"}
     if cached and not reading.refresh and _is_fresh(cached[1], span):
         table, listing = cached
+        _check_history(ticker, interval, history, pd.Timestamp(listing.downloaded), span)
     else:
+        _check_history(ticker, interval, history, now(), span)
         if history:
             print(
                 f"Yahoo keeps {history} days of {interval} bars, about {history * 252 // 365} "
@@ -106,21 +110,27 @@ def read_ticker(ticker: str, reading: Reading, span: Span) -> tuple[Raw, Listing
     return Raw(ticker, table, report), listing
 
 
-def _interval(ticker: str, reading: Reading, span: Span) -> tuple[str, int | None]:
+def _interval(reading: Reading) -> tuple[str, int | None]:
     minutes = parse_interval(reading.interval or "1d") // pd.Timedelta(minutes=1)
     if minutes == 1440:
         return "1d", None
     if minutes not in INTERVALS:
         names = ", ".join(name for name, _ in INTERVALS.values())
         raise InputError(f"Yahoo has no {reading.interval} bars. --interval takes {names} or 1d.")
-    name, days = INTERVALS[minutes]
-    oldest = now().tz_localize(None).normalize() - pd.Timedelta(days=days)
+    return INTERVALS[minutes]
+
+
+def _check_history(
+    ticker: str, name: str, days: int | None, asked: pd.Timestamp, span: Span
+) -> None:
+    if days is None:
+        return
+    oldest = asked.tz_localize(None).normalize() - pd.Timedelta(days=days)
     if any(date is not None and date < oldest for date in (span.start, span.end)):
         raise InputError(
             f"Yahoo keeps only {days} days of {name} bars, so it has none of {ticker} before "
             f"{oldest:%Y-%m-%d}. Ask for later dates, use daily bars, or pass a file."
         )
-    return name, days
 
 
 def _is_fresh(listing: Listing, span: Span) -> bool:
@@ -135,19 +145,37 @@ def _is_fresh(listing: Listing, span: Span) -> bool:
 
 def _newest(folder: Path) -> tuple[pd.DataFrame, Listing] | None:
     for path in sorted(folder.glob("*.json"), reverse=True):
-        with suppress(OSError, ValueError, KeyError, TypeError):
+        with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
             described = json.loads(path.read_text(encoding="utf-8"))
             if described.pop("format") == FORMAT:
+                seal = described.pop("seal", None)
                 listing, table = Listing(**described), read_table(path.with_suffix(".csv"))
-                if checksum(table, None) == listing.checksum:
+                sound = _seal(listing) == seal if seal else _makes_sense(listing, path)
+                if sound and checksum(table, None) == listing.checksum:
                     return table, listing
     return None
 
 
+def _seal(listing: Listing) -> str:
+    return hashlib.sha256(json.dumps(asdict(listing), sort_keys=True).encode()).hexdigest()
+
+
+def _makes_sense(listing: Listing, path: Path) -> bool:
+    """All that can be checked of a listing with no seal."""
+    for moment in filter(None, (listing.downloaded, listing.closes)):
+        pd.Timestamp(dt.datetime.fromisoformat(moment)).tz_convert(listing.timezone)
+    return (
+        listing.date == path.stem
+        and listing.market in ("equity", *_MARKETS.values())
+        and isinstance(listing.unfinished, int)
+    )
+
+
 def _store(folder: Path, table: pd.DataFrame, listing: Listing) -> None:
     write_table(table, folder / f"{listing.date}.csv")
+    described = {"format": FORMAT, **asdict(listing), "seal": _seal(listing)}
     with replacing(folder / f"{listing.date}.json") as scratch:
-        scratch.write_text(json.dumps({"format": FORMAT, **asdict(listing)}), encoding="utf-8")
+        scratch.write_text(json.dumps(described), encoding="utf-8")
 
 
 def _download(ticker: str, interval: str, older: Listing | None) -> tuple[pd.DataFrame, Listing]:
@@ -170,6 +198,8 @@ def _download(ticker: str, interval: str, older: Listing | None) -> tuple[pd.Dat
             cause = "it could not be reached"
         except Exception as error:  # yfinance passes on whatever an odd reply makes it raise
             cause = f"its reply could not be read ({quoted(error)})"
+            if type(error).__module__ in ("peewee", "sqlite3"):
+                cause = "yfinance's own cache is damaged; delete py-yfinance among your caches"
         if pause is not None:
             sleep(pause)
     hint = ""

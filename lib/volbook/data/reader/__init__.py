@@ -1,9 +1,11 @@
 """The reader of people's own files and DataFrames.
 
-It goes by kinds of quirk, not by vendor: ``members`` finds the files, ``formats`` and ``text`` open
-them, ``sheet`` finds the headings, ``columns`` gives them roles, and ``parsing`` reads the cells.
+It goes by kinds of quirk, not by vendor: ``members`` finds the files, ``formats`` measures and
+opens them, ``sheet`` finds the headings, ``assets`` and ``columns`` choose among them, and
+``parsing`` reads the cells.
 """
 
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,11 +13,12 @@ from typing import Any
 import pandas as pd
 
 from volbook.data.options import Reading
-from volbook.data.raw import PART, Raw, Report, counted
+from volbook.data.raw import FILE_ENDING, PART, Raw, Report, counted
+from volbook.data.reader.assets import OtherAssetError, matching
 from volbook.data.reader.dates import AmbiguousError
-from volbook.data.reader.formats import open_sheet
+from volbook.data.reader.formats import measure
 from volbook.data.reader.limits import Budget
-from volbook.data.reader.members import asset_name, find_members
+from volbook.data.reader.members import Archives, Member, asset_name, find_members
 from volbook.data.reader.parsing import Parsed, parse_sheet
 from volbook.data.reader.sheet import Sheet, from_frame
 from volbook.errors import InputError
@@ -24,11 +27,24 @@ from volbook.errors import InputError
 def read_files(path: Path, reading: Reading) -> tuple[Raw, str]:
     """The rows of a file, a folder or a pattern, and the name that the asset takes from it."""
     report, name = Report(), asset_name(path)
-    members = find_members(path, report)
-    label = members[0].label if len(members) == 1 else f"{name} ({len(members)} files)"
-    budget = Budget(label)
-    sheets = [open_sheet(member, reading, budget, report) for member in members]
-    return _read(label, sheets, reading, report), name
+    with closing(Archives()) as archives:
+        members = _named(find_members(path, archives, report), reading.symbol, report)
+        label = members[0].label if len(members) == 1 else f"{name} ({len(members)} files)"
+        budget = Budget(label)
+        openers = [measure(member, reading, budget, report) for member in members]
+        return _read(label, [opener() for opener in openers], reading, report), name
+
+
+def _named(members: list[Member], symbol: str | None, report: Report) -> list[Member]:
+    """Of several files, those that bear the name of the asset asked for, if any do."""
+    names = [FILE_ENDING.sub("", m.label.partition(" in ")[0].rpartition("/")[2]) for m in members]
+    found = matching(symbol, names) if symbol and len(members) > 1 else set()
+    if not found:
+        return members
+    mine = [member for member, name in zip(members, names, strict=True) if name in found]
+    report.acted.add("symbol")
+    report.tally("symbol", len(members) - len(mine), "Left out {} of other assets.", "file")
+    return mine
 
 
 def read_frame(frame: pd.DataFrame | pd.Series, reading: Reading) -> Raw:
@@ -39,7 +55,8 @@ def read_frame(frame: pd.DataFrame | pd.Series, reading: Reading) -> Raw:
 
 
 def _read(label: str, sheets: list[Sheet], reading: Reading, report: Report) -> Raw:
-    parts = _parse_all(sheets, reading, report)
+    parsed = _parse_all(sheets, reading, report)
+    sheets, parts = [sheets[at] for at in sorted(parsed)], [parsed[at] for at in sorted(parsed)]
     first = parts[0].table
     for sheet, part in zip(sheets, parts, strict=True):
         if set(part.table) != set(first) or (part.table.index.tz is None) != (
@@ -64,20 +81,27 @@ def _read(label: str, sheets: list[Sheet], reading: Reading, report: Report) -> 
     return raw
 
 
-def _parse_all(sheets: list[Sheet], reading: Reading, report: Report) -> list[Parsed]:
+def _parse_all(sheets: list[Sheet], reading: Reading, report: Report) -> dict[int, Parsed]:
     """A month's file that leaves its date order open follows the other months."""
     parts: dict[int, Parsed] = {}
+    unclear, others = [], 0
     for at, sheet in enumerate(sheets):
         try:
             parts[at] = parse_sheet(sheet, reading, report)
         except AmbiguousError:
             if len(sheets) == 1:
                 raise
+            unclear.append(at)
+        except OtherAssetError:
+            if reading.symbol is None or others == len(sheets) - 1:
+                raise
+            others += 1
+    report.tally("symbol", others, "Left out {} of other assets.", "file")
     said = {item for part in parts.values() for item in part.settled.items()}
     names = [name for name, _ in said]
     agreed: dict[str, Any] = {name: value for name, value in said if names.count(name) == 1}
     shared = replace(reading, **agreed)
-    return [parts.get(at) or parse_sheet(sheet, shared, report) for at, sheet in enumerate(sheets)]
+    return parts | {at: parse_sheet(sheets[at], shared, report) for at in unclear}
 
 
 def _with_close(table: pd.DataFrame, report: Report) -> pd.DataFrame:

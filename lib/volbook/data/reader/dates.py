@@ -43,12 +43,16 @@ class AmbiguousError(InputError):
 def looks_like_date(cell: str) -> bool:
     """Whether a cell starts with, or is, a date that is not a bare number."""
     cell = cell.strip(" '\"=")
-    if len(cell) > 60 or _GROUPED_NUMBER.fullmatch(cell):
+    if len(cell) > 60 or cell.replace(".", "", 1).isdecimal() or _GROUPED_NUMBER.fullmatch(cell):
         return False
     if _NUMERIC.search(cell) or re.match(r"(19|20)\d{6}[ T-]+\d", cell):
         return True
     parts = _parts(cell)
     return sum(p.isdecimal() for p in parts) >= 2 and any(p in _MONTHS for p in parts)
+
+
+def is_month(cell: str) -> bool:
+    return "".join(words(cell)) in _MONTHS
 
 
 def _parts(text: str) -> list[str]:
@@ -109,8 +113,6 @@ def parse_dates(
     if "ymd" in best and len(texts) > 2:  # a reading that steps a year each row has lost its way
         best = [name for name in best if _typical_step(options[name]) < 300] or best
     if all(np.array_equal(options[name], options[best[0]], equal_nan=True) for name in best):
-        if best[0] != "ymd":
-            _refuse_swapped(options[best[0]], options["mdy" if best[0] == "dmy" else "dmy"], label)
         return options[best[0]], best[0]
     at = int(np.argmax(options[best[0]].astype("int64") != options[best[-1]].astype("int64")))
     ways = " or ".join(f"--date-order {name} (for {options[name][at]})" for name in best)
@@ -123,17 +125,3 @@ def parse_dates(
 def _typical_step(dates: np.ndarray) -> float:
     steps = np.diff(dates[~np.isnat(dates)].astype("int64"))
     return float(np.median(np.abs(steps))) if len(steps) else 0.0
-
-
-def _refuse_swapped(dates: np.ndarray, other: np.ndarray, label: str) -> None:
-    """A spreadsheet set to the other order swaps day and month wherever it can."""
-
-    def ordered(values: np.ndarray) -> bool:
-        steps = np.diff(values[~np.isnat(values)].astype("int64"))
-        return bool((steps >= 0).all() or (steps <= 0).all())
-
-    if not ordered(dates) and ordered(np.where(np.isnat(other), dates, other)):
-        raise InputError(
-            f"The dates in {label} are in order only if some are read day first and others month "
-            "first, as happens when a spreadsheet saves a foreign file. Export the data again."
-        )

@@ -1,57 +1,56 @@
-"""Telling a file's format from its first bytes, and reading workbooks, Parquet and JSON."""
+"""Telling a file's format from its first bytes, and its size before any of it is parsed."""
 
 import io
-import json
 import lzma
 import re
 import warnings
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from functools import partial
 
-import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from volbook.data.options import Reading
 from volbook.data.raw import Report, quoted
 from volbook.data.reader import limits
-from volbook.data.reader.dates import looks_like_date
-from volbook.data.reader.headings import meaning
+from volbook.data.reader.documents import from_json, is_json
 from volbook.data.reader.members import Member
-from volbook.data.reader.sheet import Sheet, from_frame, from_rows, text_of
-from volbook.data.reader.text import from_text, survey
+from volbook.data.reader.sheet import Sheet, from_frame
+from volbook.data.reader.text import from_text, start_of, survey
+from volbook.data.reader.workbooks import from_workbook, measure_workbook
 from volbook.errors import InputError
 
+_PACKING_ERRORS = (
+    *(OSError, EOFError, NotImplementedError, UnicodeError),
+    *(zipfile.BadZipFile, zlib.error, lzma.LZMAError),
+)
 
-def open_sheet(member: Member, reading: Reading, budget: limits.Budget, report: Report) -> Sheet:
-    with _damage(member, OSError, EOFError, zipfile.BadZipFile, zlib.error, lzma.LZMAError):
+
+def measure(
+    member: Member, reading: Reading, budget: limits.Budget, report: Report
+) -> Callable[[], Sheet]:
+    """Charge a file to the budget, and give the function that opens it."""
+    with _damage(member, *_PACKING_ERRORS):
         with member.open() as stream:
             magic = stream.read(4)
         if magic == b"PAR1":
-            return _parquet(member, budget)
+            _measure_parquet(member, budget)
+            return partial(_parquet, member, budget)
         if magic in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
-            return _workbook(member, reading, budget, report)
-        before = budget.unpacked
-        encoding, lines, start = survey(member, reading, budget)
-    if re.match(r'\s*(\{\s*["}]|\[\s*[\[{\]])', start):
-        limits.check_size(member.label, budget.unpacked - before, limits.DOCUMENT_BYTES, "for JSON")
-        return _json(member, encoding, budget, report)
-    if re.match(r"\s*(```|//|/\*).*\s*[\[{]\s", start):
-        raise InputError(f"{member.label} has a line above its JSON. Remove that line.")
-    if re.match(r"\s*<(!doctype|html|\?xml|table)", start, re.IGNORECASE):
-        raise InputError(
-            f"{member.label} is a web page or XML, not a table; a download may have failed. "
-            "Download it again, or open it in a spreadsheet and save it as CSV."
-        )
-    return from_text(member, encoding, lines, start, report)
+            _check_packed(member, limits.DOCUMENT_BYTES, "for an unpacked workbook")
+            measure_workbook(member, budget)
+            return partial(_workbook, member, reading, budget, report)
+        return partial(_text, member, *survey(member, reading, budget), report)
 
 
 @contextmanager
 def _damage(member: Member, *errors: type[Exception]) -> Iterator[None]:
     try:
         yield
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except errors as error:
         raise InputError(
@@ -60,146 +59,72 @@ def _damage(member: Member, *errors: type[Exception]) -> Iterator[None]:
         ) from error
 
 
-def _parquet(member: Member, budget: limits.Budget) -> Sheet:
-    import pyarrow as pa
-    from pyarrow import parquet
+def _check_packed(member: Member, limit: int, what: str) -> None:
+    """These formats are read from their end, so a packed one must first be shown to have one."""
+    with member.open() as stream:
+        if isinstance(stream, io.BufferedReader):
+            limits.check_size(member.label, stream.seek(0, io.SEEK_END), limit, what)
+        while stream.read(limits.LINE_BYTES):
+            limits.check_size(member.label, stream.tell(), limit, what)
 
-    with _damage(member, pa.ArrowException), member.open() as stream:
-        file = parquet.ParquetFile(stream)
-        groups = (file.metadata.row_group(at) for at in range(file.num_row_groups))
-        budget.spend(rows=file.metadata.num_rows, unpacked=sum(g.total_byte_size for g in groups))
-        frame = file.read().to_pandas(date_as_object=False, split_blocks=True, self_destruct=True)
-    return from_frame(member.label, frame)
+
+def _text(member: Member, encoding: str, lines: int, report: Report) -> Sheet:
+    start = start_of(member, encoding)
+    report.acted.add("encoding")
+    if not encoding.startswith("utf"):
+        report.say("encoding", f"Read the text as {encoding}; --encoding changes that.")
+    if is_json(start):
+        return from_json(member, encoding, report)
+    if (above := re.match(r"\s*(```|//|/\*|#).*", start)) and is_json(start[above.end() :]):
+        raise InputError(f"{member.label} has a comment or a fence round its JSON. Remove it.")
+    if re.match(r"\s*<(!doctype|html|\?xml|table)", start, re.IGNORECASE):
+        raise InputError(
+            f"{member.label} is a web page or XML, not a table; a download may have failed. "
+            "Download it again, or open it in a spreadsheet and save it as CSV."
+        )
+    return from_text(member, encoding, lines, start, report)
 
 
 def _workbook(member: Member, reading: Reading, budget: limits.Budget, report: Report) -> Sheet:
-    with member.open() as stream:
-        content = io.BytesIO(stream.read(limits.DOCUMENT_BYTES + 1))
-    size = content.getbuffer().nbytes
-    if zipfile.is_zipfile(content):
-        size = max(size, sum(entry.file_size for entry in zipfile.ZipFile(content).infolist()))
-    limits.check_size(member.label, size, limits.DOCUMENT_BYTES, "for an unpacked workbook")
-    budget.spend(unpacked=size)
     # The two Excel libraries raise errors of many classes, and warn about styles.
     with _damage(member, Exception), warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        book = pd.ExcelFile(content)
-        names = list(map(str, book.sheet_names))
-        if reading.sheet is not None and reading.sheet not in names:
-            raise InputError(
-                f"{member.label} has no sheet {quoted(reading.sheet)}. Its sheets are "
-                f"{', '.join(map(quoted, names))}."
+        return from_workbook(member, reading, budget, report)
+
+
+def _measure_parquet(member: Member, budget: limits.Budget) -> None:
+    from pyarrow import parquet
+
+    _check_packed(member, limits.UNPACKED_BYTES, "when unpacked")
+    with _damage(member, pa.ArrowException), member.open() as stream:
+        about = parquet.ParquetFile(stream).metadata
+        budget.spend(rows=about.num_rows)
+        limits.check_width(member.label, about.num_columns)
+        for group in map(about.row_group, range(about.num_row_groups)):
+            # A run of one value takes no room in the file, and eight bytes a row in memory.
+            chunks = map(group.column, range(group.num_columns))
+            budget.spend(
+                unpacked=sum(max(c.total_uncompressed_size, 8 * c.num_values) for c in chunks)
             )
-        tables = {
-            name: book.parse(name, header=None, dtype=object, na_filter=False).to_numpy().tolist()
-            for name in ([reading.sheet] if reading.sheet else names)
-        }
-    if len(tables) > 1:
-        tables = {name: rows for name, rows in tables.items() if _holds_a_series(rows)} or tables
-    if len(tables) > 1:
-        raise InputError(
-            f"{member.label} has several sheets: {', '.join(map(quoted, tables))}. Choose one "
-            "with --sheet."
-        )
-    ((name, rows),) = tables.items()
-    budget.spend(rows=len(rows))
-    if len(names) > 1:
-        report.say("sheet", f"Read the sheet {quoted(name)}.")
-    if rows and len(rows[0]) == 1:  # a CSV pasted into one column
-        text = "\n".join(text_of(row[0]) for row in rows)
-        pasted = Member(member.label, lambda: io.BytesIO(text.encode()))
-        return from_text(pasted, "utf-8", len(rows), text, report)
-    return from_rows(member.label, rows, report)
 
 
-def _holds_a_series(rows: list[list[Any]]) -> bool:
-    cells = (map(text_of, row) for row in rows[:100])
-    return sum(any(looks_like_date(c) or re.match(r"\d{5}", c) for c in row) for row in cells) >= 3
+def _parquet(member: Member, budget: limits.Budget) -> Sheet:
+    from pyarrow import parquet
 
-
-def _json(member: Member, encoding: str, budget: limits.Budget, report: Report) -> Sheet:
-    with member.open() as stream:
-        text = stream.read().decode(encoding, "replace").lstrip("\ufeff")
-    try:
-        try:
-            document = json.loads(text)
-        except json.JSONDecodeError as error:
-            if error.msg != "Extra data":
-                raise
-            document = [json.loads(line) for line in text.split("\n") if line.strip()]
-        rows = _table_in(document)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{member.label} is not valid JSON: {error}. Fetch it again.") from None
-    if not rows:
-        start = quoted(" ".join(text[:200].split()))
-        raise InputError(f"{member.label} holds no table of prices. It begins {start}.")
-    budget.spend(rows=len(rows))
-    sheet = from_rows(member.label, rows, report)
-    if zone := re.search(r'(?i)time ?_?zone(?:name)?"\s*:\s*"(UTC|\w+/[\w/]+)"', text[:5000]):
-        sheet.zone = zone[1]
-    return sheet
-
-
-def _is_time(key: str) -> bool:
-    return looks_like_date(key) or bool(re.fullmatch(r"-?\d{8,19}", key))
-
-
-def _table_in(value: Any) -> list[list[Any]]:
-    """The longest table anywhere in a document, as rows under their headings."""
-    if isinstance(value, list) and value:
-        if len(value) == 1 and len(inner := _table_in(value[0])) > 2:
-            return inner
-        if isinstance(value[0], dict):
-            records = [_flat(record) for record in value if isinstance(record, dict)]
-            names = list({name: None for record in records for name in record})
-            return [names, *([record.get(name) for name in names] for record in records)]
-        return [row for row in value if isinstance(row, list)]
-    if not isinstance(value, dict) or not value:
-        return []
-    first_key, first = next(iter(value.items()))
-    if _is_time(first_key):  # {time: record} or {time: price}
-        records = [v if isinstance(v, dict) else {"value": v} for v in value.values()]
-        return _table_in([{"date": k} | v for k, v in zip(value, records, strict=True)])
-    if isinstance(value.get("data"), list):
-        header = value.get("columns") or value.get("column_names") or value.get("fields")
-        if isinstance(header, list) and all(isinstance(row, list) for row in value["data"]):
-            index = value.get("index") or [""] * len(value["data"])
-            return [
-                ["", *header],
-                *([i, *row] for i, row in zip(index, value["data"], strict=True)),
-            ]
-    if all(isinstance(v, dict) and v for v in value.values()):
-        key = next(iter(first))
-        if _is_time(key) or key.isdecimal():  # {column: {time or row number: value}}
-            return [["", *value], *([k, *(v.get(k) for v in value.values())] for k in first)]
-        if first_key.isdecimal():
-            return _table_in(list(value.values()))
-    columns = {k: v for k, v in _lists_in(value) if meaning(k) or k in value}
-    length = max(map(len, columns.values()), default=0)
-    columns = {name: column for name, column in columns.items() if len(column) == length}
-    if len(columns) > 1:
-        return [list(columns), *map(list, zip(*columns.values(), strict=True))]
-    tables = sorted(map(_table_in, value.values()), key=len, reverse=True)
-    if len(tables) > 1 and len(tables[1]) > 2 and tables[0][0] == tables[1][0]:
-        top = tables[0][0]  # {symbol: records}
-        alike = {k: rows for k, v in value.items() if (rows := _table_in(v))[:1] == [top]}
-        return [["symbol", *top], *([k, *row] for k, rows in alike.items() for row in rows[1:])]
-    return tables[0]
-
-
-def _lists_in(value: dict[str, Any], depth: int = 0) -> Iterator[tuple[str, list[Any]]]:
-    """Columns, which may lie a little apart, as times and quotes do in Yahoo's replies."""
-    for name, item in value.items():
-        item = item[0] if depth and isinstance(item, list) and len(item) == 1 else item
-        if isinstance(item, list) and item and not isinstance(item[0], dict | list):
-            yield name, item
-        elif isinstance(item, dict) and (depth or "timestamp" in value):
-            yield from _lists_in(item, depth + 1)
-
-
-def _flat(record: dict[str, Any]) -> dict[str, Any]:
-    """A record with those inside it opened out: ``{"mid": {"c": 1}}`` gives ``c``."""
-    flat: dict[str, Any] = {}
-    for name, item in record.items():
-        flat = (item | flat) if isinstance(item, dict) else (flat | {name: item})
-    return flat
+    errors = (pa.ArrowException, ValueError, LookupError, TypeError, *_PACKING_ERRORS)
+    with _damage(member, *errors), member.open() as stream:
+        file = parquet.ParquetFile(stream)
+        schema = file.schema_arrow
+        # Text is stored once however often it recurs, so it is measured before it is spelt out.
+        texts = [column.path for column in file.schema if column.physical_type == "BYTE_ARRAY"]
+        flat = [field for field in schema if not pa.types.is_nested(field.type)]
+        table = parquet.ParquetFile(stream, read_dictionary=texts).read([f.name for f in flat])
+        for chunk in (
+            c for name in set(texts) & set(table.schema.names) for c in table[name].chunks
+        ):
+            if pa.types.is_dictionary(chunk.type):
+                lengths = pc.binary_length(chunk.dictionary).take(chunk.indices)
+                budget.spend(unpacked=pc.sum(lengths).as_py() or 0)
+        table = table.cast(pa.schema(flat, schema.metadata))
+        frame = table.to_pandas(date_as_object=False, split_blocks=True, self_destruct=True)
+    return from_frame(member.label, frame)

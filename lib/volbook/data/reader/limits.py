@@ -10,14 +10,38 @@ UNPACKED_BYTES = 2_000_000_000
 DOCUMENT_BYTES = 1_000_000_000
 ROWS = 20_000_000
 FILES = 10_000
+COLUMNS = 20_000
 LINE_BYTES = 1_000_000
+#: A table is filled out to a rectangle, so its cells may outnumber its values by this much only.
+SPARSENESS = 100
 
-_WAY_OUT = "Use a shorter span, or bars of one or five minutes in place of ticks."
+_WAY_OUT = "Save a shorter span, or bars of one or five minutes in place of ticks."
 
 
 def check_size(label: str, size: int, limit: int, what: str) -> None:
     if size > limit:
         raise InputError(f"{label} is over the limit of {limit / 1e9:g} GB {what}. {_WAY_OUT}")
+
+
+def check_width(label: str, columns: int) -> None:
+    if columns > COLUMNS:
+        raise InputError(
+            f"{label} is over the limit of {COLUMNS:,} columns. Save a row for each time, and only "
+            "the columns that you need."
+        )
+
+
+def check_filled(label: str, cells: int, filled: int) -> None:
+    if cells > 1_000_000 + SPARSENESS * filled:
+        raise InputError(
+            f"{label} would make a table of nearly all empty cells. Save a row for each time, with "
+            "the same few columns in each."
+        )
+
+
+def check_files(label: str, files: int) -> None:
+    if files > FILES:
+        raise InputError(f"{label} is over the limit of {FILES:,} files. Join some of them.")
 
 
 @dataclass

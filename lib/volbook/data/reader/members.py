@@ -3,6 +3,7 @@
 import bz2
 import glob
 import gzip
+import io
 import lzma
 import re
 import zipfile
@@ -38,7 +39,39 @@ def asset_name(path: Path) -> str:
     return name or "data"
 
 
-def find_members(path: Path, report: Report) -> list[Member]:
+class Archives:
+    """Keeps the last zip file open: its list of entries is slow to read, and handles are few."""
+
+    def __init__(self) -> None:
+        self._last: zipfile.ZipFile | None = None
+
+    def get(self, file: Path) -> zipfile.ZipFile:
+        if self._last is None or self._last.filename != str(file):
+            self.close()
+            self._last = zipfile.ZipFile(file)
+        return self._last
+
+    def open(self, file: Path, entry: zipfile.ZipInfo) -> IO[bytes]:
+        return self.get(file).open(entry)
+
+    def close(self) -> None:
+        if self._last is not None:
+            self._last.close()
+        self._last = None
+
+
+def check_entries(label: str, stream: IO[bytes]) -> None:
+    """Refuse a zip file by the size of its list of entries, which ``zipfile`` reads whole."""
+    stream.seek(max(0, stream.seek(0, io.SEEK_END) - 70_000))
+    tail = stream.read()
+    for mark, start, width in ((b"PK\x06\x06", 40, 8), (b"PK\x05\x06", 12, 4)):
+        if (at := tail.rfind(mark, max(0, tail.rfind(b"PK\x05\x06") - 76))) >= 0:
+            size = int.from_bytes(tail[at + start : at + start + width], "little")
+            limits.check_files(label, size // 1000)  # no entry is that long
+            return
+
+
+def find_members(path: Path, archives: Archives, report: Report) -> list[Member]:
     if path.is_dir():
         files = _data_files(sorted(f for f in path.iterdir() if f.is_file()), report)
     elif path.exists():
@@ -50,35 +83,39 @@ def find_members(path: Path, report: Report) -> list[Member]:
         raise InputError(f"There is no data file at {path}. Check the folder or the pattern.")
     if not files[0].is_file():
         raise InputError(f"{path} is a pipe or a device. Save the data to a file, and pass that.")
+    limits.check_files(str(path), len(files))
     size = sum(file.stat().st_size for file in files)
     limits.check_size(path.name, size, limits.FILE_BYTES, "on disk")
-    members = [member for file in files[: limits.FILES + 1] for member in _unpack(file, report)]
-    if len(members) > limits.FILES:
-        raise InputError(f"{path} is over the limit of {limits.FILES:,} files. Join some of them.")
+    members: list[Member] = []
+    for file in files:
+        members += _unpack(file, archives, report)
+        limits.check_files(str(path), len(members))
     return members
 
 
 def _data_files(files: list[Any], report: Report) -> list[Any]:
     kept = [f for f in files if FILE_ENDING.search(f.name) and not _NOT_DATA.search(f.name)]
-    others = [f.name for f in files if f not in kept and not f.name.startswith(".")]
+    others = sorted(f.name for f in set(files) - set(kept) if not f.name.startswith("."))
     if others:
         text = f"Passed over {{}} whose name is not a data file's, such as {quoted(others[0])}."
         report.tally("files", len(others), text, "file")
     return kept
 
 
-def _unpack(file: Path, report: Report) -> list[Member]:
+def _unpack(file: Path, archives: Archives, report: Report) -> list[Member]:
     try:
         with file.open("rb") as stream:
             magic = stream.read(6)
+            if magic.startswith(b"PK"):
+                check_entries(file.name, stream)
         for start, opener in _PACKERS.items():
             if magic.startswith(start):
                 return [Member(file.name, partial(opener, file, "rb"))]
         if not magic.startswith(b"PK"):
             return [Member(file.name, lambda: file.open("rb"))]
-        with zipfile.ZipFile(file) as archive:
-            entries = {PurePosixPath(e.filename): e for e in archive.infolist() if not e.is_dir()}
-    except zipfile.BadZipFile:
+        listed = archives.get(file).infolist()
+        entries = {PurePosixPath(e.filename): e for e in listed if e.filename[-1:] not in "/"}
+    except (zipfile.BadZipFile, NotImplementedError, UnicodeError):
         raise InputError(f"{file.name} is a damaged zip file or workbook. Save it again.") from None
     except OSError as error:
         raise InputError(f"{file} cannot be opened: {error.strerror}.") from None
@@ -96,11 +133,6 @@ def _unpack(file: Path, report: Report) -> list[Member]:
     if not names:
         raise InputError(f"{file.name} holds no data file. Unpack it to see what it holds.")
     return [
-        Member(f"{name} in {file.name}", partial(_open_entry, file, entries[name]))
+        Member(f"{name} in {file.name}", partial(archives.open, file, entries[name]))
         for name in names
     ]
-
-
-def _open_entry(file: Path, entry: zipfile.ZipInfo) -> IO[bytes]:
-    with zipfile.ZipFile(file) as archive:  # the entry keeps the file open for itself
-        return archive.open(entry)

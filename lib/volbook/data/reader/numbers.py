@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
@@ -39,18 +40,19 @@ _REWRITES = [(re.compile(pattern), to) for pattern, to in _TIDY]
 _PLAIN = re.compile(r"-?[0-9.,]*")
 
 
-def readings(cell: str) -> set[str]:
+@lru_cache(maxsize=2048)
+def readings(cell: str) -> tuple[str, ...]:
     """The decimal marks with which a cell is a number."""
     if not _PLAIN.fullmatch(cell):
         cell = unicodedata.normalize("NFKC", cell)
         for pattern, to in _REWRITES:
             cell = pattern.sub(to, cell)
-    return {decimal for decimal, grammar in _GRAMMARS.items() if grammar.match(cell)}
+    return tuple(decimal for decimal, grammar in _GRAMMARS.items() if grammar.match(cell))
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The mark that most of the telling cells use, or None if every cell allows both."""
-    votes = [next(iter(marks)) for marks in map(readings, cells) if len(marks) == 1]
+    votes = [marks[0] for marks in map(readings, cells) if len(marks) == 1]
     return max(_MARKS, key=votes.count) if votes else None
 
 

@@ -2,8 +2,9 @@
 
 import datetime as dt
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from itertools import islice
 from statistics import median_high
 from typing import Any
@@ -12,13 +13,16 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from volbook.data.options import TIME_ROLES
 from volbook.data.raw import Report, quoted
+from volbook.data.reader import limits
 from volbook.data.reader.dates import looks_like_date
-from volbook.data.reader.headings import known_headings, meaning
+from volbook.data.reader.headings import PREFIXED, known_headings, meaning
 from volbook.data.reader.numbers import readings
 from volbook.errors import InputError
 
 SAMPLE = 200
+_DIGIT = re.compile(r"\d")
 CLOCK = re.compile(r"\s*\d\d?[:h]\d\d(:\d\d([.,]\d+)?)?\s*([AaPp]\.?[Mm]\.?)?\s*(Z|[-+][\d:]+)?\s*")
 
 Row = tuple[int, list[str]]  # its line, and its cells
@@ -30,18 +34,21 @@ class Sheet:
     """``take`` reads whole columns, so that those we do not need cost no memory. Its
     second argument lists those known to hold numbers with a decimal point.
 
-    ``headings`` is all empty if there are none. ``groups`` is a second header row, such as tickers.
-    ``times`` holds the columns that need no parsing, by position.
+    ``headings`` is all empty if there are none. ``labels`` are the other header rows, such as
+    tickers, the nearest first. ``times`` holds the columns that need no parsing, by position.
+    ``typed`` says that the numbers were stored as numbers, whatever mark they were shown with.
     """
 
     label: str
     headings: list[str]
     sample: list[list[str]]
     take: Callable[[list[int], list[int]], Cells]
-    groups: list[str] = field(default_factory=list)
+    labels: list[list[str]] = field(default_factory=list)
     unit: str = "row"
     separator: str | None = None
     zone: str | None = None
+    symbol: str | None = None
+    typed: bool = False
     times: dict[int, pd.DatetimeIndex] = field(default_factory=dict)
 
     def column(self, position: int) -> list[str]:
@@ -50,15 +57,38 @@ class Sheet:
 
     def name(self, position: int) -> str:
         heading = self.headings[position]
-        return quoted(heading) if heading else f"column {position + 1}"
+        if not heading:
+            return f"column {position + 1}"
+        twice = self.headings.count(heading) > 1
+        return quoted(heading) + f" (column {position + 1})" * twice
+
+    def listed(self, positions: Sequence[int]) -> str:
+        more = f" and {len(positions) - 12:,} more" if len(positions) > 12 else ""
+        return ", ".join(map(self.name, positions[:12])) + more
+
+    def labels_of(self, position: int) -> list[str]:
+        return [row[position] for row in self.labels if position < len(row) and row[position]]
+
+    def share(self, position: int, test: Callable[[str], object]) -> float:
+        """Of a column's first cells with a digit, the share that pass a test."""
+        cells = list(islice(filter(_DIGIT.search, self.column(position)), 40))
+        return sum(bool(test(cell)) for cell in cells) / len(cells) if cells else 0.0
 
 
 @dataclass(frozen=True)
 class Layout:
     headings: list[str]
-    groups: list[str]
+    labels: list[list[str]]
     start: int  # the line of the first row of data
     sample: list[list[str]]
+    symbol: str | None  # named above the data, as in "Ticker: IBM"
+
+    def sheet(
+        self, label: str, take: Callable[[list[int], list[int]], Cells], **more: Any
+    ) -> Sheet:
+        return Sheet(
+            label, self.headings, self.sample, take, self.labels, symbol=self.symbol, **more
+        )
 
 
 def is_value(cell: str) -> bool:
@@ -71,9 +101,13 @@ def filled_width(cells: list[str]) -> int:
 
 def find_layout(rows: Iterable[Row], label: str, report: Report) -> Layout:
     """Tell titles, headings and data apart in the first rows."""
-    stripped = ((line, [cell.strip() for cell in cells]) for line, cells in rows)
-    top = list(islice((row for row in stripped if any(row[1])), SAMPLE))
+    top = []
+    for line, cells in islice((row for row in rows if "".join(row[1]).strip()), SAMPLE):
+        limits.check_width(label, len(cells))
+        top.append((line, [cell.strip() for cell in cells]))
     values = [sum(map(is_value, cells)) for _, cells in top]
+    described = _described([cells for _, cells in top])
+    values[:described] = [0] * described
     if not any(values):
         raise InputError(f"{label} holds no rows of data. Check that it is the file you meant.")
     usual = median_high([count for count in values if count])
@@ -91,20 +125,55 @@ def find_layout(rows: Iterable[Row], label: str, report: Report) -> Layout:
     sample = [cells for _, cells in top[start:]]
     width = median_high(filled_width(c) for c, n in zip(sample, values[start:], strict=True) if n)
     above = [cells for _, cells in top[:start]]
+    titles = (re.fullmatch(r"(?i)\W*(?:symbol|ticker):? (\S+)", " ".join(c).strip()) for c in above)
+    symbol = next((t[1] for t in titles if t and not meaning(t[1])), None)
     wide = [at for at, cells in enumerate(above) if 2 * len(cells) > width and _is_header(cells)]
     if not wide:
         report.tally("title", start, "Skipped {} above the data.", "line")
-        return Layout([""] * max(map(filled_width, sample)), [], top[start][0], sample)
-    main = max(wide, key=lambda at: (scores[at], min(width, sum(map(bool, above[at]))), at))
+        return Layout([""] * max(map(filled_width, sample)), [], top[start][0], sample, symbol)
+    main = max(
+        wide,
+        key=lambda at: (scores[at], min(width, sum(map(bool, above[at]))), len(set(above[at])), at),
+    )
     others = [at for at in (main - 1, main + 1, main + 2) if at in wide]
     others = [at for at in others if at > main or sum(map(bool, above[at])) > 1]
     report.tally("title", start - 1 - len(others), "Skipped {} above the data.", "line")
-    headings, groups = merge_headings(
-        [above[at] for at in sorted([main, *others])], sorted([main, *others]).index(main)
-    )
+    near = sorted([main, *others])
+    headings = merge_headings([above[at] for at in near], near.index(main))
+    labels = [
+        _spread(above[at], len(headings)) if at < main else above[at]
+        for at in sorted(wide, key=lambda at: abs(at - main))[1:]
+    ]
     if len(headings) == width - 1 and _lacks_first_heading(headings, sample[0]):
-        headings, groups = ["", *headings], ["", *groups]
-    return Layout(headings, groups, top[start][0], sample)
+        headings, labels = ["", *headings], [["", *row] for row in labels]
+    return Layout(headings, labels, top[start][0], sample, symbol)
+
+
+def _described(rows: list[list[str]]) -> int:
+    """How many rows at the top only describe the columns, though some hold a date or a count."""
+    later = rows[len(rows) // 2 :][:10]
+
+    def dated(cells: list[str], at: int) -> bool:
+        cell = "".join(cells[at : at + 1])
+        return looks_like_date(cell) or bool(re.fullmatch(r"(19|20)\d{6}", cell))
+
+    key = next((at for at in range(3) if 2 * sum(dated(r, at) for r in later) > len(later)), None)
+    headed = False
+    for count, cells in enumerate(rows if key is not None else []):
+        own = "".join(cells[key:][:1])
+        priced = any(re.fullmatch(r"-?\d+[.,]\d+", cell) for cell in cells)
+        if _DIGIT.search(own) or priced or (headed and not own and any(map(is_value, cells))):
+            return count
+        headed |= known_headings(cells) >= 2
+    return 0
+
+
+def _spread(cells: list[str], width: int) -> list[str]:
+    """A header row in which a merged cell, which is saved once, stands over all its columns."""
+    spread = cells + [""] * (width - len(cells))
+    for at in range(1, len(spread)):
+        spread[at] = spread[at] or spread[at - 1]
+    return spread
 
 
 def _is_header(cells: list[str]) -> bool:
@@ -118,20 +187,28 @@ def _lacks_first_heading(headings: list[str], row: list[str]) -> bool:
     return not dated or looks_like_date(row[1]) or bool(CLOCK.fullmatch(row[1]))
 
 
-def merge_headings(rows: list[list[str]], main: int) -> tuple[list[str], list[str]]:
-    """One heading a column from several header rows, and what the other rows add to it."""
-    headings, groups = [], []
-    for position in range(len(rows[main])):
+def merge_headings(rows: list[list[str]], main: int) -> list[str]:
+    """One heading a column from several header rows."""
+    headings: list[str] = []
+    for position in range(max(map(len, rows[main:]))):
         cells = [row[position] if position < len(row) else "" for row in rows]
         joined, own = " ".join(filter(None, cells)), cells[main]
-        others = [cell for at, cell in enumerate(cells) if cell and at != main]
+        below = "".join(cells[main + 1 :][:1])
+        left = headings and meaning(headings[-1])
         whole = meaning(joined)
-        if (whole and not whole.group) or joined.lower().startswith("prev"):
+        if (
+            not own
+            and below
+            and left
+            and left.role not in TIME_ROLES
+            and not known_headings([below])
+        ):
+            headings.append(headings[-1])  # a merged cell, over a row of tickers
+        elif (whole and whole.rank < PREFIXED) or joined.lower().startswith("prev"):
             headings.append(joined)
         else:
-            headings.append(own or next(filter(meaning, others), joined))
-        groups.append(others[0] if others else "")
-    return headings, groups
+            headings.append(own or next(filter(meaning, filter(None, cells)), joined))
+    return headings
 
 
 def gather(
@@ -141,7 +218,7 @@ def gather(
     chunks: dict[int, list[pa.Array]] = {position: [] for position in positions}
     lines = []
     data = _checked(rows, layout, label, report)
-    while block := list(islice(data, 50_000)):
+    while block := list(islice(data, max(100, 300_000 // len(layout.headings)))):
         lines.append(np.array([line for line, _ in block]))
         for position, column in chunks.items():
             texts = [cells[position] if position < len(cells) else "" for _, cells in block]
@@ -152,7 +229,7 @@ def gather(
 def _checked(rows: Iterable[Row], layout: Layout, label: str, report: Report) -> Iterator[Row]:
     width, before, short, last = len(layout.headings), 0, [], 0
     for line, cells in rows:
-        if line < layout.start or not any(cell.strip() for cell in cells):
+        if line < layout.start or not "".join(cells).strip():
             continue
         if filled_width(cells) > width if len(cells) > width else False:
             if any(layout.headings) and is_value(cells[0]) and any(map(is_value, cells[width:])):
@@ -177,21 +254,33 @@ def _checked(rows: Iterable[Row], layout: Layout, label: str, report: Report) ->
 
 def text_of(value: Any) -> str:
     """A spreadsheet's or JSON's cell as the text that reads back to it."""
-    if value is None or value is pd.NaT or value is pd.NA or value != value:
+    if isinstance(value, str):
+        return value
+    if value is None or value is pd.NaT or value is pd.NA:
+        return ""
+    if isinstance(value, float | np.floating | Decimal) and value != value:
         return ""
     if isinstance(value, dt.datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
-def from_rows(label: str, table: list[list[Any]], report: Report) -> Sheet:
-    rows = [(line, list(map(text_of, cells))) for line, cells in enumerate(table, 1)]
-    layout = find_layout(rows, label, report)
+def _typed(rows: Iterable[Iterable[Any]]) -> bool:
+    cells = [cell for row in rows for cell in row]
+    written = (c for c in cells if isinstance(c, str) and re.search("[.,]", c) and readings(c))
+    return any(isinstance(cell, float) and cell == cell for cell in cells) and not any(written)
+
+
+def from_rows(label: str, table: Sequence[Sequence[Any]], report: Report) -> Sheet:
+    def rows() -> Iterator[Row]:
+        return ((line, list(map(text_of, cells))) for line, cells in enumerate(table, 1))
+
+    layout = find_layout(rows(), label, report)
 
     def take(positions: list[int], numbers: list[int]) -> Cells:
-        return gather(rows, layout, positions, f"{label}, row", report)
+        return gather(rows(), layout, positions, f"{label}, row", report)
 
-    return Sheet(label, layout.headings, layout.sample, take, layout.groups)
+    return layout.sheet(label, take, typed=_typed(table[layout.start - 1 :][:SAMPLE]))
 
 
 def from_frame(label: str, frame: pd.DataFrame) -> Sheet:
@@ -201,25 +290,25 @@ def from_frame(label: str, frame: pd.DataFrame) -> Sheet:
         ["" if isinstance(name, int) else str(name) for name in level]
         for level in zip(*names, strict=True)
     ]
+    limits.check_width(label, len(names))
     if frame.empty:
         raise InputError(f"{label} holds no rows of data.")
     main = max(range(len(levels)), key=lambda at: known_headings(levels[at]))
-    headings, groups = merge_headings(levels, main)
+    headings, labels = merge_headings(levels, main), levels[:main] + levels[main + 1 :]
     columns = [frame.iloc[:, position] for position in range(frame.shape[1])]
     if frame.index.names != [None] or not pd.api.types.is_integer_dtype(frame.index):
         count = frame.index.nlevels
         columns += [frame.index.get_level_values(at) for at in range(count)]
         headings += [str(name or "") for name in frame.index.names]
-        groups += [""] * count
-    heads = [map(text_of, column.array[:SAMPLE].tolist()) for column in columns]
+    heads = [column.array[:SAMPLE].tolist() for column in columns]
 
     def take(positions: list[int], numbers: list[int]) -> Cells:
         lines = np.arange(1, len(frame) + 1, dtype=np.int32)
         return {p: _arrow(columns[p]) for p in positions}, lines
 
-    sample = list(map(list, zip(*heads, strict=True)))
+    sample = [list(map(text_of, row)) for row in zip(*heads, strict=True)]
     times = {p: c for p, c in enumerate(columns) if isinstance(c, pd.DatetimeIndex)}
-    return Sheet(label, headings, sample, take, groups, times=times)
+    return Sheet(label, headings, sample, take, labels, typed=_typed(heads), times=times)
 
 
 def _arrow(column: pd.Series | pd.Index) -> pa.ChunkedArray:

@@ -15,6 +15,7 @@ from pyarrow import csv as arrow_csv
 from volbook.data.options import Reading
 from volbook.data.raw import Report, quoted
 from volbook.data.reader import limits
+from volbook.data.reader.documents import RowCounter, is_json
 from volbook.data.reader.headings import known_headings
 from volbook.data.reader.members import Member
 from volbook.data.reader.sheet import (
@@ -42,34 +43,49 @@ _MARKS = (
 _LEGACY = ("cp1252", "gb18030", "cp1251", "cp932", "cp949", "big5", "cp1250", "cp1254", "mac_roman")
 
 
-def survey(member: Member, reading: Reading, budget: limits.Budget) -> tuple[str, int, str]:
-    """One quick pass that enforces the limits. Gives the encoding, the lines and how it starts."""
+def survey(member: Member, reading: Reading, budget: limits.Budget) -> tuple[str, int]:
+    """One quick pass that enforces the limits. Gives the encoding, and the number of lines."""
     decoder, is_utf8 = codecs.getincrementaldecoder("utf-8")(), True
-    lines, head, block = 0, b"", b""
+    lines, size, block = 0, 0, b""
     with member.open() as stream:
-        while more := stream.read(limits.LINE_BYTES):
-            block, head = more, head or more
-            ends = np.count_nonzero(np.frombuffer(block, np.uint8) == 10) or block.count(b"\r")
-            is_json = head[:100].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1] in (b"[", b"{")
-            lines += int(ends)
-            budget.spend(unpacked=len(block), rows=0 if is_json else int(ends))
-            if not ends and len(block) == limits.LINE_BYTES and not is_json:
+        head = more = stream.read(limits.LINE_BYTES)
+        start = _decoded(head, reading.encoding or _encoding(head, True))
+        if len(re.findall(r"[\0-\x08]", start[:2000].rstrip("\0"))) > 2:
+            raise InputError(
+                f"{member.label} is not a table that volbook reads. Save it as CSV, Excel, Parquet "
+                "or JSON; if it is text, name its --encoding."
+            )
+        document = RowCounter() if is_json(start) else None
+        while more:
+            block, size = more, size + len(more)
+            ends = int(np.count_nonzero(np.frombuffer(block, np.uint8) == 10))
+            ends = ends or block.count(b"\r")
+            lines += ends
+            budget.spend(unpacked=len(block), rows=document.add(block) if document else ends)
+            if document:
+                limits.check_size(member.label, size, limits.DOCUMENT_BYTES, "for JSON")
+            elif not ends and len(block) == limits.LINE_BYTES:
                 raise InputError(f"{member.label} has a line of over 1 MB, so it is not a table.")
             try:
                 decoder.decode(block if is_utf8 else b"")
             except UnicodeDecodeError:
                 is_utf8 = False
-    encoding = reading.encoding or _encoding(head, is_utf8)
+            more = stream.read(limits.LINE_BYTES)
+    return reading.encoding or _encoding(head, is_utf8), lines + (
+        not block.endswith((b"\n", b"\r"))
+    )
+
+
+def start_of(member: Member, encoding: str) -> str:
+    with member.open() as stream:
+        return _decoded(stream.read(limits.LINE_BYTES), encoding)
+
+
+def _decoded(head: bytes, encoding: str) -> str:
     try:
-        start = head.decode(encoding, "replace").lstrip("\ufeff")
+        return head.decode(encoding, "replace").lstrip("\ufeff")
     except (LookupError, UnicodeError):
         raise InputError(f"{quoted(encoding)} is not an encoding. Try utf-8 or cp1252.") from None
-    if len(re.findall(r"[\0-\x08]", start[:2000].rstrip("\0"))) > 2:
-        raise InputError(
-            f"{member.label} is not a table that volbook reads. Save it as CSV, Excel, Parquet or "
-            "JSON; if it is text, name its --encoding."
-        )
-    return encoding, lines + (not block.endswith((b"\n", b"\r"))), start
 
 
 def _encoding(head: bytes, is_utf8: bool) -> str:
@@ -127,7 +143,9 @@ def _is_one_value(cell: str) -> bool:
         return False
     if re.search(r"[-/.]\d+[-/.]\d+[\s,]+[-$\d]", cell):  # a date, and more than its time of day?
         return bool(re.fullmatch(r"\S+\s+\d\d?[:.h-][\d:.,-]*\s?[A-Za-z/_]*\s?([-+][\d:]+)?", cell))
-    return is_value(cell) and not re.search(r"\.\d+ \d|\d{4} \d{1,3}\.\d", cell)
+    return is_value(cell) and not re.search(
+        r"\.\d+ \d|\d{4} \d{1,3}\.\d|\d{4} \d\d? \d\d? \d+\.", cell
+    )
 
 
 def from_text(member: Member, encoding: str, count: int, start: str, report: Report) -> Sheet:
@@ -156,13 +174,11 @@ def from_text(member: Member, encoding: str, count: int, start: str, report: Rep
             as_text = dict.fromkeys(positions, pa.string())
             typed = {p: _plain_type(layout.sample, p, p in numbers) for p in positions}
             for types in (typed, as_text) if typed != as_text else (as_text,):
-                with suppress(pa.ArrowException, UnicodeError):
+                with suppress(pa.ArrowInvalid, pa.ArrowKeyError, UnicodeError):
                     return _read_fast(member, encoding, separator, layout, count, types, report)
         return gather(rows(), layout, positions, f"{label}, line", report)
 
-    if not encoding.startswith("utf"):
-        report.say("encoding", f"Read the text as {encoding}; --encoding changes that.")
-    return Sheet(label, layout.headings, layout.sample, take, layout.groups, "line", separator)
+    return layout.sheet(label, take, unit="line", separator=separator)
 
 
 def _plain_type(sample: list[list[str]], position: int, is_number: bool) -> pa.DataType:

@@ -17,6 +17,7 @@ from volbook.errors import InputError
 _CHUNK = 250_000
 _NAT = np.datetime64("NaT", "us")
 _MINUTE = 60_000_000
+MIDNIGHT = r"[ T]0?0:00(:00(\.0+)?)?$"
 
 #: Rewrites that give every time of day its colons.
 _COLONS = (
@@ -57,7 +58,7 @@ class Times:
 def join_date_and_clock(dates: pa.ChunkedArray, clocks: pa.ChunkedArray) -> pa.ChunkedArray:
     """One column from two, whose clock may be written 93000 or 0930."""
     dates, clocks = (pc.utf8_trim_whitespace(pc.cast(c, pa.string())) for c in (dates, clocks))
-    dates = pc.replace_substring_regex(dates, r"[ T]0?0:00(:00(\.0+)?)?$", "")
+    dates = pc.replace_substring_regex(dates, MIDNIGHT, "")
     bare = pc.match_substring_regex(clocks, r"^\d{1,6}$")
     if pc.any(bare).as_py():
         width = pc.max(pc.utf8_length(pc.filter(clocks, bare))).as_py()
@@ -140,10 +141,13 @@ def _from_text(cells: pa.ChunkedArray, order: str | None, label: str) -> Times:
     if np.isnan(minutes[dated]).all() or not (clock > 0).any():
         named = {zone for zone, used in zip(zones, dated, strict=True) if used and zone}
         return Times(index, order, named.pop() if len(named) == 1 else None)
-    if np.isnan(minutes[dated]).any():
+    if (plain := dated & np.isnan(minutes)).any():
+        if len(np.unique(dates[dated])) > 0.9 * dated[codes].sum():  # a row a day: dates as written
+            return Times(index, order)
+        odd = min(plain, dated & ~plain, key=np.count_nonzero)
         raise InputError(
-            f"In {label}, some times have a zone that we know and some do not, such as those of "
-            f"{dates[dated & np.isnan(minutes)][0]}. Remove the zones, and pass --timezone."
+            f"In {label}, some times have a zone that we know and some do not; the first odd one "
+            f"is on {dates[odd][0]}. Remove the zones from the file, and pass --timezone."
         )
     shift = (np.nan_to_num(minutes).astype("int64") * _MINUTE).view("m8[us]")
     utc = pd.DatetimeIndex(wall - shift[codes]).tz_localize("UTC")
