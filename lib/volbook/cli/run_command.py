@@ -61,6 +61,10 @@ def _run(args: argparse.Namespace) -> int:
         reading=reading_options(args) | ({"invert_pair": True} if args.invert_pair else {}),
         lesson=args.lesson,
     )
+    if batch := len(specs) > 1 or args.lists:
+        from volbook.publish.closing import check_room, summarise
+
+        check_room(specs, args.out)
     outcomes = execute(
         specs,
         args.out,
@@ -71,9 +75,7 @@ def _run(args: argparse.Namespace) -> int:
     )
     for folder in dict.fromkeys(outcome.folder for outcome in outcomes if outcome.folder):
         print(printable(str(folder / "report.html")))
-    if len(specs) > 1 or args.lists:
-        from volbook.publish.closing import summarise
-
+    if batch:
         print(summarise(outcomes, args.out))
     return exit_status(outcomes)
 

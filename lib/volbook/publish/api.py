@@ -87,7 +87,7 @@ def run(
     >>> run.scorecard[["claim", "verdict"]]  # doctest: +SKIP
     """
     from volbook.publish.batch import execute
-    from volbook.publish.closing import summarise
+    from volbook.publish.closing import check_room, summarise
     from volbook.publish.request import request, split_options
 
     many = isinstance(asset, list | tuple)
@@ -105,8 +105,10 @@ def run(
         reading=reading,
         lesson=lesson,
     )
+    if batch := many or len(specs) > 1:
+        check_room(specs, out)
     outcomes = execute(specs, out, jobs=jobs, scheduler=scheduler, timeout=timeout, resume=resume)
-    if many or len(specs) > 1:
+    if batch:
         summarise(outcomes, out)
     if status := exit_status(outcomes):
         causes = "\n".join(f"{each.spec}: {each.message}" for each in outcomes if not each.ok)

@@ -17,6 +17,7 @@ from volbook.publish.pool import Pool, PoolLostError, open_pool
 from volbook.publish.progress import Progress
 from volbook.publish.specs import TIMEOUT, Outcome, PageSpec, Spec
 from volbook.publish.worker import Job, Result
+from volbook.publish.written import damage
 from volbook.replication.runs import read_record
 
 
@@ -125,10 +126,12 @@ class _Batch:
         try:
             if isinstance(spec, PageSpec):
                 job = replace(page_job(spec), **self.job_settings)
-                return job, _Started(index, None, self.store.out / "_pages" / spec.page)
+                self.store.check(folder := self.store.out / "_pages" / spec.page)
+                return job, _Started(index, None, folder)
             job = replace(run_job(spec), **self.job_settings)
             assert job.record is not None
             started = _Started(index, job.record, self.folder(job.record))
+            self.store.check(started.folder)
             if self.is_repeat(started):
                 return None
         except InputError as error:
@@ -136,13 +139,20 @@ class _Batch:
         except Exception as error:  # one asset's trouble must not end the batch
             self.end(index, Outcome(spec, "failed", message=f"{type(error).__name__}: {error}"))
         else:
-            if not (self.resume and _is_current(started.folder, job.record)):
+            if not (self.resume and self.is_current(started.folder, job.record)):
                 return job, started
             self.end(index, Outcome(spec, "unchanged", started.folder, job.record["title"]))
         return None
 
     def folder(self, record: dict[str, Any]) -> Path:
         return self.store.claim(record["chapter"], record["name"], record["identity"])
+
+    def is_current(self, folder: Path, record: dict[str, Any]) -> bool:
+        if (read_record(folder) or {}).get("fingerprint") != record["fingerprint"]:
+            return False
+        if harm := damage(folder):
+            self.progress.note(f"{folder} {harm}, so the run is made again.")
+        return not harm
 
     def is_repeat(self, started: _Started) -> bool:
         first = self.first_in.setdefault(started.folder, started)
@@ -163,7 +173,7 @@ class _Batch:
                     # Another command may have taken the name since this run began.
                     folder = self.folder(record) if record else folder
                     changes = _changes(read_record(folder), record)
-                    self.store.write(folder, result.files)
+                    self.store.write(folder, result.files, record["identity"] if record else "")
             except OSError as error:
                 message = f"cannot write {folder}: {error.strerror or error}."
                 outcome = replace(outcome, status="failed", message=message)
@@ -188,13 +198,6 @@ def _result(future: Any) -> Result:
         return Result("failed", message="the scheduler was lost, or cancelled the run.")
     except Exception as error:  # a worker without volbook, or a fault in the report
         return Result("failed", message=f"{type(error).__name__}: {error}")
-
-
-def _is_current(folder: Path, record: dict[str, Any]) -> bool:
-    earlier = read_record(folder)
-    if earlier is None or earlier.get("fingerprint") != record["fingerprint"]:
-        return False
-    return all((folder / name).is_file() for name in earlier.get("files", ["report.html"]))
 
 
 def _changes(earlier: dict[str, Any] | None, record: dict[str, Any] | None) -> str:

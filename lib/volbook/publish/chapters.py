@@ -48,6 +48,12 @@ def chapter_path(chapter: str) -> Path:
     raise InputError(f"There is no chapter {chapter!r}.{hint} The chapters: {', '.join(names)}.")
 
 
+def check_outside_book(out: Path) -> None:
+    """Refuse an output folder whose pages and notebooks a build would take for sources."""
+    if out.resolve().is_relative_to(BOOK.resolve()):
+        raise InputError(f"{out} is among the book's sources. Choose another --out.")
+
+
 def read_notebook(path: Path) -> NotebookNode:
     """A script or notebook, with cell ids that are the same on every reading."""
     import jupytext

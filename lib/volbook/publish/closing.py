@@ -10,7 +10,7 @@ from volbook.papers import papers
 from volbook.publish.folders import Store
 from volbook.publish.html import document
 from volbook.publish.progress import note
-from volbook.publish.specs import Outcome, RunSpec, Status
+from volbook.publish.specs import Outcome, RunSpec, Spec, Status
 from volbook.replication.runs import read_run
 from volbook.summary.batch import index_body, scorecards
 from volbook.summary.runs import digest_of
@@ -21,6 +21,13 @@ _ENDINGS: dict[Status, str] = {
     "bad input": "refused for bad input",
     "failed": "failed",
 }
+
+
+def check_room(specs: Sequence[Spec], out: str | Path) -> None:
+    """Refuse, before the batch starts, if its closing files would replace someone else's."""
+    chapters = {Path(spec.chapter).stem for spec in specs if isinstance(spec, RunSpec)}
+    digests = [each.digest_file for name, each in papers().items() if name in chapters]
+    Store(Path(out)).check_group("batch", ["index.html", "scorecards.csv", *filter(None, digests)])
 
 
 def summarise(outcomes: Sequence[Outcome], out: str | Path) -> Path:
@@ -42,11 +49,8 @@ def summarise(outcomes: Sequence[Outcome], out: str | Path) -> Path:
                 note(digest.sentence)
                 digests[chapter] = digest
                 files[paper.digest_file] = csv_text(digest.table, index=False)
-            elif paper.digest_file:
-                (store.out / paper.digest_file).unlink(missing_ok=True)
         files["index.html"] = document("volbook runs", index_body(runs, failures, digests, tally))
-        for name, text in files.items():
-            store.write_file(name, text.encode(errors="replace"))
+        store.write_group("batch", {n: text.encode(errors="replace") for n, text in files.items()})
     return store.out / "index.html"
 
 

@@ -1,19 +1,27 @@
-"""Run folders: safe names, and writing that is whole or not at all."""
+"""Output folders: safe names, and writing that is whole or not at all and loses nothing."""
 
 import contextlib
 import hashlib
 import os
 import re
 import shutil
+import tempfile
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 
 import locket
 
 from volbook.errors import InputError
-from volbook.replication.runs import read_record
+from volbook.publish import written
+from volbook.publish.moves import Move, is_inside, perform, prune, spare_name, undo
+from volbook.publish.progress import note
+from volbook.publish.specs import RECORD
+from volbook.publish.written import PRIVATE
 
+_NEW, _BIN, _HIDDEN, _JOURNAL, _LOCK = (
+    f"{PRIVATE}/{name}" for name in ("new", "bin", "hidden", "journal", "lock")
+)
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)", re.I)  # devices, on Windows
 _LONGEST = 48
 
@@ -39,29 +47,56 @@ def safe_name(text: str) -> str:
 
 
 class Store:
-    """The run folders under ``out``. Commands that share it take turns through a file lock."""
+    """All that is written under ``out``. Commands that share it take turns through a file lock.
+
+    A write fills either a folder of its own, such as a run's, or a named group of files that lie
+    among others, such as a batch's index and tables. It replaces only what an earlier write left
+    and no one has changed. Any other file stays, under another name if it is in the way.
+    """
 
     def __init__(self, out: Path) -> None:
         self.out = out
-        self._private = out / ".volbook"
         self._claimed: dict[str, str] = {}
-        try:
-            self._private.mkdir(parents=True, exist_ok=True)
+        self.check(out / PRIVATE)
+        self._root = out.resolve()  # a write may move the working folder
+        if (out / PRIVATE).exists():
             with self.locked():
                 pass
-        except (FileExistsError, NotADirectoryError, PermissionError) as error:
-            reason = error.strerror
-            raise InputError(f"Cannot write to {out}: {reason}. Choose another --out.") from None
 
     @contextlib.contextmanager
     def locked(self) -> Iterator[None]:
         """Hold the lock. Whatever a killed or failed writer left behind is undone."""
-        with locket.lock_file(str(self._private / "lock")):
+        (self._root / PRIVATE).mkdir(parents=True, exist_ok=True)
+        with locket.lock_file(str(self._root / _LOCK)):
             self._recover()
             try:
                 yield
             finally:
                 self._recover()
+
+    @staticmethod
+    def check(folder: Path) -> None:
+        """Find out now, and not after minutes of work, whether files can go in ``folder``."""
+        try:
+            if (there := _nearest(folder)).is_dir():
+                tempfile.TemporaryFile(dir=there).close()
+                return
+            reason = f"{there} is not a folder"
+        except (OSError, ValueError) as error:
+            reason = getattr(error, "strerror", str(error))
+        shown = folder.parent if folder.name == PRIVATE else folder
+        raise InputError(f"Cannot write to {shown}: {reason}. Choose another --out.")
+
+    def check_group(self, group: str, names: Collection[str]) -> None:
+        """Refuse now if anything but the group's own files has one of these names."""
+        for folder in dict.fromkeys((self.out / name).parent for name in names):
+            self.check(folder)
+        own = written.in_group(self.out, group).files
+        if taken := [self.out / n for n in names if n not in own and os.path.lexists(self.out / n)]:
+            raise InputError(
+                f"This would replace {', '.join(map(str, taken))}, which volbook did not write. "
+                f"Move {'them' if taken[1:] else 'it'}, or choose another --out."
+            )
 
     def claim(self, chapter: str, name: str, identity: str) -> Path:
         """The folder for a run: ``name``, with a suffix if that belongs to other data."""
@@ -71,39 +106,91 @@ class Store:
             key = f"{chapter}/{name}".casefold()  # as on Windows and macOS
             owner = self._claimed.get(key, identity)
             if (existing := there.get(name.casefold())) is not None:
-                owner = (read_record(existing) or {}).get("identity", "")
+                owner = written.owner_of(existing)
             if owner == identity:
                 self._claimed[key] = identity
                 return self.out / chapter / name
         return self.out / chapter / suffixed
 
-    def write(self, folder: Path, files: Mapping[str, bytes]) -> None:
-        """Put ``files`` in the place of ``folder``. Call it while :meth:`locked`."""
-        new, old = self._private / "new", self._private / "old"
-        for name, content in files.items():
-            if not (new / name).resolve().is_relative_to(new.resolve()):
-                raise OSError(f"the run made a file outside its folder: {name}")
-            (new / name).parent.mkdir(parents=True, exist_ok=True)
-            (new / name).write_bytes(content)
-        folder.parent.mkdir(parents=True, exist_ok=True)
-        if folder.exists():
-            (self._private / "old-name").write_bytes(os.fsencode(folder.relative_to(self.out)))
-            folder.rename(old)
-        new.rename(folder)
+    def write(self, folder: Path, files: Mapping[str, bytes], owner: str = "") -> None:
+        """Make ``files`` all that volbook has in ``folder``. Call it while :meth:`locked`."""
+        place = folder.relative_to(self.out).as_posix()
+        base = self._root / place
+        files = {name: content for name, content in files.items() if name != RECORD}
+        earlier = written.in_folder(base, files)
+        dropped, kept = written.make_room(base, earlier, files, follow_links=False)
+        # While it changes, the folder is out of sight, unless it is a link or on another disk.
+        hide = not base.is_symlink() and _nearest(base).stat().st_dev == self._root.stat().st_dev
+        self._replace(place, RECORD, files, owner, dropped, kept, hide=hide)
 
-    def write_file(self, name: str, content: bytes) -> None:
-        """Replace one file of ``out``. Call it while :meth:`locked`."""
-        new = self._private / "new"
-        new.mkdir(exist_ok=True)
-        (new / name).write_bytes(content)
-        (new / name).replace(self.out / name)
+    def write_group(
+        self, group: str, files: Mapping[str, bytes], owner: str = "", keep_in: str = ""
+    ) -> None:
+        """Make ``files`` all that ``group`` has in ``out``. Call it while :meth:`locked`.
+
+        What was edited is kept beside its successor, or else under the folder ``keep_in``.
+        """
+        earlier = written.in_group(self._root, group)
+        dropped, kept = written.make_room(self._root, earlier, files, True, keep_in)
+        self._replace(".", written.record_of(group), files, owner, dropped, kept, hide=False)
+
+    def clear(self, folders: Collection[Path], groups: Collection[str]) -> None:
+        """Remove what volbook wrote as these, and ``out`` too if that leaves it empty."""
+        with self.locked():
+            for folder in folders:
+                self.write(folder, {})
+            for group in groups:
+                self.write_group(group, {})
+        (self._root / _LOCK).unlink()
+        prune(self._root.parent, f"{self._root.name}/{_LOCK}")
+
+    def _replace(
+        self,
+        place: str,
+        record: str,
+        files: Mapping[str, bytes],
+        owner: str,
+        dropped: list[str],
+        kept: Mapping[str, str],
+        hide: bool,
+    ) -> None:
+        if outside := [name for name in files if not is_inside(name)]:
+            raise OSError(f"the run made a file outside its folder: {outside[0]}")
+        base, at = self._root / place, _HIDDEN if hide else place
+        made = written.Written.of(files, owner)
+        dropped = dropped + [record] * os.path.lexists(base / record)
+        moves = [Move(f"{at}/{name}", f"{_BIN}/{n}") for n, name in enumerate(dropped)]
+        moves += [Move(f"{at}/{name}", f"{at}/{spare}") for name, spare in kept.items()]
+        (self._root / _NEW).mkdir(exist_ok=True)
+        for n, (name, content) in enumerate(
+            {**files, record: made.text()}.items() if files else ()
+        ):
+            (self._root / _NEW / str(n)).write_bytes(content)
+            moves.append(Move(f"{_NEW}/{n}", f"{at}/{name}", made.files.get(name, "")))
+        if hide and moves:
+            moves = [Move(place, at)] * base.exists() + moves + [Move(at, place)]
+        perform(moves, self._root, self._root / _JOURNAL)
+        shown = self.out / place
+        for name, spare in kept.items():
+            note(f"{shown / name} is not as volbook wrote it, so it is kept as {shown / spare}.")
+        for name in dropped:
+            prune(self._root, f"{place}/{name}")
+        self._recover()
 
     def _recover(self) -> None:
-        old, note = self._private / "old", self._private / "old-name"
-        if old.exists() and note.exists():
-            folder = self.out / os.fsdecode(note.read_bytes())
-            if not folder.exists():
-                old.rename(folder)
-        note.unlink(missing_ok=True)
-        for leftover in (old, self._private / "new"):
-            shutil.rmtree(leftover, ignore_errors=True)
+        undo(self._root, self._root / _JOURNAL)
+        if (self._root / _HIDDEN).exists():  # its name was taken after the kill
+            spare = spare_name(self._root, "interrupted")
+            (self._root / _HIDDEN).rename(self._root / spare)
+            note(f"A folder that an interrupted command had moved is kept as {self.out / spare}.")
+        for leftover in (_NEW, _BIN):
+            shutil.rmtree(self._root / leftover, ignore_errors=True)
+
+
+def _nearest(path: Path) -> Path:
+    """``path`` if it exists, even as a broken link, or else the nearest above it that does."""
+    for each in (path, *path.parents):
+        with contextlib.suppress(FileNotFoundError, NotADirectoryError):
+            each.lstat()
+            break
+    return each

@@ -7,6 +7,9 @@ from typing import Any, Literal
 
 OUT = "_build/runs"
 TIMEOUT = 3600.0  # seconds
+MOST_JOBS = 10_000
+#: The checksums of a folder's files. They are kept in it, so that it can be moved or copied.
+RECORD = ".volbook.json"
 
 Status = Literal["made", "unchanged", "bad input", "failed"]
 

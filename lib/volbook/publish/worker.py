@@ -4,7 +4,7 @@ import json
 import platform
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib.metadata import version
@@ -13,7 +13,7 @@ from typing import Any
 
 from volbook import __version__
 from volbook.errors import InputError
-from volbook.publish.specs import TIMEOUT, Status
+from volbook.publish.specs import RECORD, TIMEOUT, Status
 
 ATTEMPTS = 3
 
@@ -90,9 +90,7 @@ def _files(job: Job, cancelled: Callable[[], bool]) -> dict[str, bytes]:
     with tempfile.TemporaryDirectory(prefix="volbook-", ignore_cleanup_errors=True) as temporary:
         folder = Path(temporary) / "run"
         folder.mkdir()
-        for name, content in job.files.items():
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            (folder / name).write_bytes(content)
+        write_files(folder, job.files)
         places = {"VOLBOOK_OUT": str(folder), "VOLBOOK_INPUTS": str(folder / "inputs")}
         notebook = run_notebook(
             job.notebook,
@@ -111,7 +109,7 @@ def _files(job: Job, cancelled: Callable[[], bool]) -> dict[str, bytes]:
         scorecard = files.get("scorecard.csv", b"").decode(errors="replace")
         files["report.html"] = report(plain, record, scorecard).encode(errors="replace")
     if job.record:
-        record["files"] = sorted([*files, "notebook.ipynb"])
+        record["files"] = sorted({*files, "notebook.ipynb", RECORD})
         files["run.json"] = (json.dumps(record, indent=2) + "\n").encode()
         _read_own_series(plain)
     files["notebook.ipynb"] = nbformat.writes(notebook if job.myst else plain).encode()
@@ -122,6 +120,13 @@ def read_files(folder: Path) -> dict[str, bytes]:
     """Every file under a folder, by its relative path."""
     paths = sorted(p for p in folder.rglob("*") if p.is_file() and p.parent.name != "__pycache__")
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
+
+
+def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Fill a temporary folder. What the user keeps is written by a ``Store``."""
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
 
 
 def _read_own_series(notebook: Any) -> None:

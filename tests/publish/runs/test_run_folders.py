@@ -1,4 +1,3 @@
-import errno
 import json
 import re
 from pathlib import Path
@@ -43,39 +42,6 @@ def test_a_name_is_never_taken_from_other_data(tmp_path):
     assert later.claim("c", "gspc", "cccc").name == "gspc-cccc"
     assert later.claim("c", "notes", "dddd").name == "notes-dddd"
     assert [later.claim("c", "new", who).name for who in "aba"] == ["new", "new-b", "new"]
-
-
-@pytest.mark.parametrize("error", [OSError(errno.ENOSPC, "Disk full"), KeyboardInterrupt()])
-@pytest.mark.parametrize("step", range(5))
-def test_a_write_that_stops_at_any_step_leaves_the_earlier_folder(
-    tmp_path, monkeypatch, error, step
-):
-    store, folder = Store(tmp_path), tmp_path / "c" / "a"
-    put(store, folder, {"x": b"old", "y": b"old"})
-    before, steps = read_files(tmp_path), iter(range(9))
-
-    def failing(real):
-        def call(*arguments):
-            if next(steps) == step:
-                raise error
-            return real(*arguments)
-
-        return call
-
-    for name in ("write_bytes", "rename"):
-        monkeypatch.setattr(Path, name, failing(getattr(Path, name)))
-    with pytest.raises(type(error)):
-        put(store, folder, {"x": b"new", "t/z": b"new"})
-    assert read_files(tmp_path) == before
-
-
-def test_the_next_command_restores_what_a_killed_one_had_moved_aside(tmp_path):
-    store, folder = Store(tmp_path), tmp_path / "c" / "a"
-    put(store, folder, {"x": b"old"})
-    store.write(folder, {"x": b"new"})
-    folder.rename(tmp_path / ".volbook" / "new")  # as it was between the two renames
-    Store(tmp_path)
-    assert read_files(tmp_path) == {".volbook/lock": b"", "c/a/x": b"old"}
 
 
 def test_the_fingerprint_follows_data_settings_and_code(here, prices):

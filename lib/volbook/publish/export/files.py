@@ -1,60 +1,93 @@
-"""What an export loads before it starts, and how it writes its files."""
+"""What an export loads before it starts, and how it names and writes its files."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
-from volbook.data.cache import replacing
 from volbook.errors import InputError
-from volbook.publish.chapters import BOOK
+from volbook.publish import unrecorded
+from volbook.publish.chapters import check_outside_book
+from volbook.publish.folders import Store
 from volbook.publish.jobs import run_job
 from volbook.publish.progress import note
-from volbook.publish.specs import Outcome, RunSpec
+from volbook.publish.specs import Outcome, RunSpec, Spec
 from volbook.publish.worker import Job
+from volbook.publish.written import in_group
 
 
-@dataclass
 class Exported:
-    """The files that were written, and the runs that gave none."""
+    """An export of one ``kind``: the files to show the user, and the runs that gave none.
 
-    files: list[Path] = field(default_factory=list)
-    failures: list[Outcome] = field(default_factory=list)
+    All the files of one lesson share a stem. ``record`` is its run's, or None for the primer.
+    """
+
+    def __init__(self, kind: str, out: Path) -> None:
+        self.kind, self.store = kind, Store(out)
+        check_outside_book(out)
+        self.files: list[Path] = []
+        self.failures: list[Outcome] = []
 
     def load(self, specs: Sequence[RunSpec]) -> list[tuple[RunSpec, Job]]:
-        """Each spec with its job. An asset that cannot be loaded fails alone."""
-        loaded = []
+        """Each spec with its job, once. An asset that cannot be loaded fails alone."""
+        loaded: dict[str, tuple[RunSpec, Job]] = {}
         for spec in specs:
             try:
-                loaded.append((spec, run_job(spec)))
+                job = run_job(spec)
             except InputError as error:
-                self.fail(Outcome(spec, "bad input", message=str(error)))
-        return loaded
+                self.refuse(spec, error)
+                continue
+            assert job.record is not None
+            if loaded.setdefault(job.record["fingerprint"], (spec, job))[0] is not spec:
+                note(f"{spec} is listed twice, and runs once.")
+        return list(loaded.values())
 
-    def fail(self, outcome: Outcome) -> None:
-        """Record a failure that no one has reported yet."""
-        note(f"{outcome.spec}: {outcome.message}")
-        self.failures.append(outcome)
+    def refuse(self, spec: Spec, error: InputError) -> None:
+        """Report and record bad input."""
+        note(f"{spec}: {error}")
+        self.failures.append(Outcome(spec, "bad input", message=str(error)))
 
-    def write(self, path: Path, text: str) -> None:
-        """Write a file whole or not at all, and list it."""
-        write_bytes(path, text.encode())
-        self.files.append(path)
+    def has_room(
+        self,
+        spec: Spec,
+        stem: str,
+        record: Mapping[str, Any] | None,
+        names: Callable[[str], Collection[str]],
+    ) -> bool:
+        """Whether the lesson's files, ``names(stem)``, would replace none of the user's."""
+        stem = self._claim(stem, record)
+        try:
+            self.store.check_group(f"{self.kind}/{stem}", names(stem))
+        except InputError as error:
+            self.refuse(spec, error)
+            return False
+        return True
 
+    def write(
+        self,
+        stem: str,
+        record: Mapping[str, Any] | None,
+        files: Callable[[str], Mapping[str, bytes]],
+        keep_in: str = "",
+    ) -> str:
+        """Write ``files(stem)`` whole or not at all, and return the stem that they got."""
+        with self.store.locked():
+            free = self._claim(stem, record)  # another command may have taken it meanwhile
+            owner = record["identity"] if record else ""
+            self.store.write_group(f"{self.kind}/{free}", files(free), owner, keep_in)
+        if free != stem:
+            note(f"The name {stem} belongs to other data in {self.store.out}, so this is {free}.")
+        return free
 
-def write_bytes(path: Path, content: bytes) -> None:
-    """Write a file whole or not at all."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with replacing(path) as scratch:
-        scratch.write_bytes(content)
-
-
-def make_folder(out: Path) -> None:
-    """Find out now, and not after minutes of work, whether ``out`` will do."""
-    if out.resolve().is_relative_to(BOOK.resolve()):
-        raise InputError(f"{out} is among the book's sources. Choose another --out.")
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-    except (FileExistsError, NotADirectoryError, PermissionError) as error:
-        raise InputError(
-            f"Cannot write to {out}: {error.strerror}. Choose another --out."
-        ) from None
+    def _claim(self, stem: str, record: Mapping[str, Any] | None) -> str:
+        """``stem``, with a suffix if that belongs to other data."""
+        if record is None or stem.endswith(suffix := f"-{record['identity'][:8]}"):
+            return stem
+        out, group = self.store.out, f"{self.kind}/{stem}"
+        earlier, suffixed = in_group(out, group), in_group(out, group + suffix)
+        if any((out / name).exists() for name in suffixed.files):
+            return stem + suffix
+        if not any((out / name).exists() for name in earlier.files):
+            return stem
+        if earlier.owner:
+            return stem if earlier.owner == record["identity"] else stem + suffix
+        return stem if unrecorded.shows(out, group, record) else stem + suffix

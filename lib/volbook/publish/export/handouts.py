@@ -12,32 +12,45 @@ import pandas as pd
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
-from volbook.display.text import write_csv
+from volbook.display.text import csv_text
 from volbook.errors import InputError
 from volbook.publish.batch import execute
 from volbook.publish.chapters import BOOK, read_notebook, tags
 from volbook.publish.export.exercises import handout, read_answers, with_recorders
-from volbook.publish.export.files import Exported, make_folder, write_bytes
+from volbook.publish.export.files import Exported
 from volbook.publish.export.selection import companion, file_stems
 from volbook.publish.progress import note
 from volbook.publish.site.repository import install_cell
-from volbook.publish.specs import TIMEOUT, Outcome, PageSpec, RunSpec
-from volbook.publish.worker import Job
+from volbook.publish.specs import TIMEOUT, PageSpec, RunSpec, Spec
+from volbook.publish.worker import Job, write_files
 
 READERS = ("student", "instructor")
 
 _ROLES = {"asset": "asset", "pair_with": "partner"}
+#: An edited notebook may hold answers, so it is not kept among the students' files.
+_EDITED = "edited"
 
 
 @dataclass(frozen=True)
 class _Lesson:
     """A notebook to hand out, the settings that its readers get, and the files that go with it."""
 
+    spec: Spec
     stem: str
     notebook: NotebookNode
+    record: Mapping[str, Any] | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)
-    files: Mapping[str, bytes] = field(default_factory=dict)
+    inputs: Mapping[str, bytes] = field(default_factory=dict)
     environment: Mapping[str, str] = field(default_factory=dict)
+
+    def data(self, stem: str) -> dict[str, bytes]:
+        """The series, by their paths from the notebook."""
+        return {n.replace("inputs", f"data/{stem}", 1): each for n, each in self.inputs.items()}
+
+    def names(self, stem: str) -> list[str]:
+        """All the files of this handout."""
+        own = [f"{stem}.ipynb", *self.data(stem)]
+        return [*(f"{reader}/{name}" for reader in READERS for name in own), _key(stem)]
 
 
 def export_handouts(
@@ -55,13 +68,16 @@ def export_handouts(
     """
     if any(spec.parameters.get("model") for spec in specs):
         raise InputError("A handout cannot carry a model file. Leave out the parameter model.")
-    make_folder(out)
+    done = Exported("handouts", out)
+    done.store.check(out / _EDITED)
     first_cell = install_cell()
-    done = Exported()
     loaded = done.load(specs)
     stems = file_stems([job.record or {} for _, job in loaded], with_asset=with_asset)
     lessons = [_chapter(stem, *pair) for stem, pair in zip(stems, loaded, strict=True)]
-    lessons += [_Lesson(Path(p.page).name, read_notebook(BOOK / f"{p.page}.py")) for p in primer]
+    lessons += [_Lesson(p, Path(p.page).name, read_notebook(BOOK / f"{p.page}.py")) for p in primer]
+    lessons = [
+        each for each in lessons if done.has_room(each.spec, each.stem, each.record, each.names)
+    ]
     if not lessons:
         return done
 
@@ -74,9 +90,9 @@ def export_handouts(
                 done.failures.append(outcome)
                 continue
             try:
-                _write(lesson, outcome.folder, first_cell, out, done)
+                _write(lesson, outcome.folder, first_cell, done)
             except InputError as error:
-                done.fail(Outcome(outcome.spec, "bad input", message=str(error)))
+                done.refuse(outcome.spec, error)
     return done
 
 
@@ -97,13 +113,13 @@ def _chapter(stem: str, spec: RunSpec, job: Job) -> _Lesson:
         for data, given in zip(series, (spec.asset, spec.pair_with), strict=False)
     )
     if by_name:
-        return _Lesson(stem, notebook, job.parameters, environment=job.environment)
+        return _Lesson(
+            spec, stem, notebook, job.record, job.parameters, environment=job.environment
+        )
     for data in series:
         if not data["redistributable"]:
             note(f"{stem} comes with a copy of {data['title']}. Check that you may hand it out.")
-    files = {name.replace("inputs", f"data/{stem}", 1): each for name, each in job.files.items()}
-    paths = {name: f"data/{stem}/{role}" for name, role in _ROLES.items() if name in job.parameters}
-    return _Lesson(stem, notebook, job.parameters | paths, files, job.environment)
+    return _Lesson(spec, stem, notebook, job.record, job.parameters, job.files, job.environment)
 
 
 def _settings(values: Mapping[str, Any]) -> str:
@@ -126,25 +142,39 @@ def _assignments(path: Path) -> list[NotebookNode]:
 
 
 def _staged(lesson: _Lesson, folder: Path) -> PageSpec:
-    for name, content in lesson.files.items():
-        write_bytes(folder / name, content)
-    source = folder / "lesson.ipynb"
-    write_bytes(source, nbformat.writes(with_recorders(lesson.notebook)).encode())
-    environment = {**lesson.environment, "VOLBOOK_INPUTS": str(folder / "data" / lesson.stem)}
-    return PageSpec(lesson.stem, environment=environment, source=source)
+    source = nbformat.writes(with_recorders(lesson.notebook)).encode()
+    write_files(folder, {**lesson.inputs, "lesson.ipynb": source})
+    environment = {**lesson.environment, "VOLBOOK_INPUTS": str(folder / "inputs")}
+    return PageSpec(lesson.stem, environment=environment, source=folder / "lesson.ipynb")
 
 
-def _write(lesson: _Lesson, run: Path, first_cell: NotebookNode, out: Path, done: Exported) -> None:
-    answers = read_answers(run)
+def _key(stem: str) -> str:
+    return f"instructor/answers/{stem}.csv"
+
+
+def _write(lesson: _Lesson, run: Path, first_cell: NotebookNode, done: Exported) -> None:
+    out, answers = done.store.out, read_answers(run)
     executed = nbformat.read(run / "notebook.ipynb", 4)
     executed.cells.insert(0, first_cell)
-    for cell in executed.cells:
-        if "injected-parameters" in tags(cell):
-            cell.source = _settings(lesson.settings)
-    for reader in READERS:
-        for name, content in lesson.files.items():
-            write_bytes(out / reader / name, content)
-        notebook = handout(executed, answers, lesson.stem, reader)
-        done.write(out / reader / f"{lesson.stem}.ipynb", nbformat.writes(notebook) + "\n")
-    key = pd.Series(answers, name="value", dtype=object).rename_axis("answer").to_frame()
-    write_csv(key, out / "instructor" / "answers" / f"{lesson.stem}.csv")
+    table = pd.Series(answers, name="value", dtype=object).rename_axis("answer").to_frame()
+    key, replaced = csv_text(table).encode(), []
+
+    def files(stem: str) -> dict[str, bytes]:
+        if (earlier := out / _key(stem)).is_file() and earlier.read_bytes() != key:
+            replaced.append(earlier)
+        roles = {name: role for name, role in _ROLES.items() if name in lesson.settings}
+        paths = {name: f"data/{stem}/{role}" for name, role in roles.items() if lesson.inputs}
+        for cell in executed.cells:
+            if "injected-parameters" in tags(cell):
+                cell.source = _settings({**lesson.settings, **paths})
+        made = {_key(stem): key}
+        for reader in READERS:
+            notebook = nbformat.writes(handout(executed, answers, stem, reader)) + "\n"
+            own = {f"{stem}.ipynb": notebook.encode(), **lesson.data(stem)}
+            made |= {f"{reader}/{name}": content for name, content in own.items()}
+        return made
+
+    stem = done.write(lesson.stem, lesson.record, files, keep_in=_EDITED)
+    done.files += [out / reader / f"{stem}.ipynb" for reader in READERS]
+    for path in replaced:
+        note(f"Replaced {path}, which had other answers. Hand out the new notebook.")

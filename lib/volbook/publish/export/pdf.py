@@ -15,6 +15,7 @@ from bs4 import BeautifulSoup, Tag
 
 from volbook import __version__
 from volbook.errors import InputError
+from volbook.publish.folders import Store
 from volbook.publish.site.browser import chromium
 from volbook.publish.site.contents import CONTENTS_FILE, is_result
 from volbook.publish.site.serve import built_site
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
 Entry = Mapping[str, Any]
 
+_NAME = "volbook.pdf"
 _STYLE = Path(__file__).with_name("pdf.css")
 _SCREEN_ONLY = "a.headerlink, .toctree-wrapper, .other-assets, details.hide.above-input, script"
 _TEXT_WIDTH = 658  # in CSS pixels: A4 less the margins of pdf.css
@@ -61,6 +63,8 @@ def export_pdf(out: Path, site: Path = Path("_build/html"), *, all_assets: bool 
     contents = json.loads((site / CONTENTS_FILE).read_text(encoding="utf-8"))
     entries = [entry for entry in contents if all_assets or not is_result(entry["page"])]
 
+    store = Store(out)
+    store.check_group("pdf", [_NAME])
     out.mkdir(parents=True, exist_ok=True)
     with chromium() as browser, tempfile.TemporaryDirectory(dir=out, prefix=".pdf-") as scratch:
         whole = Path(scratch, "book.html").resolve()
@@ -72,8 +76,10 @@ def export_pdf(out: Path, site: Path = Path("_build/html"), *, all_assets: bool 
         page.evaluate(_FIT)
         # Chromium cannot put page numbers in a table of contents, so a first print finds them.
         page.evaluate(_NUMBER, _page_numbers(_print(page, final=False)))
-        whole.with_suffix(".pdf").write_bytes(_print(page, final=True))
-        return whole.with_suffix(".pdf").replace(out / "volbook.pdf")
+        printed = _print(page, final=True)
+    with store.locked():
+        store.write_group("pdf", {_NAME: printed})
+    return out / _NAME
 
 
 def one_document(site: Path, entries: list[Entry]) -> str:

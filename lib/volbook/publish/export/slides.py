@@ -2,16 +2,18 @@
 
 import tempfile
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from volbook.errors import InputError
 from volbook.publish.batch import execute
 from volbook.publish.export.deck import deck_html, read_deck
-from volbook.publish.export.files import Exported, make_folder
+from volbook.publish.export.files import Exported
 from volbook.publish.export.selection import companion, file_stems
 from volbook.publish.progress import note
-from volbook.publish.specs import TIMEOUT, Outcome, RunSpec
+from volbook.publish.specs import TIMEOUT, RunSpec
+from volbook.publish.written import damage
 from volbook.replication.runs import read_record
 
 
@@ -31,25 +33,38 @@ def export_slides(
     """
     decks = {spec.chapter: read_deck(companion(spec.chapter, "slides", ".yml")) for spec in specs}
     runs = _runs_folder(reuse) if reuse else None
-    make_folder(out)
-    done = Exported()
-    loaded = [(spec, job.record or {}) for spec, job in done.load(specs)]
-    stems = file_stems([record for _, record in loaded], with_asset=with_asset)
-    folders = {spec: _reusable(spec, record, runs) for spec, record in loaded if runs}
+    done = Exported("slides", out)
+    records = {spec: job.record or {} for spec, job in done.load(specs)}
+    stems = {
+        spec: stem
+        for spec, stem in zip(
+            records, file_stems([*records.values()], with_asset=with_asset), strict=True
+        )
+        if done.has_room(spec, stem, records[spec], lambda stem: [f"{stem}.html"])
+    }
+    folders = {spec: _reusable(spec, records[spec], runs) for spec in stems if runs}
 
     with tempfile.TemporaryDirectory(prefix="volbook-", ignore_cleanup_errors=True) as work:
-        missing = [spec for spec, _ in loaded if not folders.get(spec)]
+        missing = [spec for spec in stems if not folders.get(spec)]
         outcomes = execute(missing, work, jobs=jobs, timeout=timeout) if missing else []
         folders |= {spec: each.folder for spec, each in zip(missing, outcomes, strict=True)}
         done.failures += [outcome for outcome in outcomes if not outcome.ok]
-        for (spec, _), stem in zip(loaded, stems, strict=True):
+        for spec, stem in stems.items():
             if (folder := folders[spec]) is None:
                 continue
             try:
-                done.write(out / f"{stem}.html", deck_html(decks[spec.chapter], folder))
+                deck = deck_html(decks[spec.chapter], folder).encode()
             except InputError as error:
-                done.fail(Outcome(spec, "bad input", message=str(error)))
+                done.refuse(spec, error)
+            else:
+                done.files.append(
+                    out / f"{done.write(stem, records[spec], partial(_file, deck))}.html"
+                )
     return done
+
+
+def _file(deck: bytes, stem: str) -> dict[str, bytes]:
+    return {f"{stem}.html": deck}
 
 
 def _runs_folder(given: Path) -> Path:
@@ -63,14 +78,14 @@ def _reusable(spec: RunSpec, wanted: Mapping[str, Any], runs: Path) -> Path | No
     reason = "it has no such run"
     for folder in sorted((runs / wanted["chapter"]).glob("*")):
         record = read_record(folder)
-        if record is None or record["identity"] != wanted["identity"]:
+        if record is None or record.get("identity") != wanted["identity"]:
             continue
-        if not record["lesson"]:
+        if not record.get("lesson"):
             reason = "its run leaves out the lesson's simulations"
-        elif record["fingerprint"] != wanted["fingerprint"]:
+        elif record.get("fingerprint") != wanted["fingerprint"]:
             reason = "its run was made with other data, settings or code"
-        elif not all((folder / name).is_file() for name in record["files"]):
-            reason = "its run has lost a file"
+        elif harm := damage(folder):
+            reason = f"its run {harm}"
         else:
             note(f"{spec}: reusing {folder}")
             return folder

@@ -12,17 +12,20 @@ from pathlib import Path
 from volbook._resources import ROOT
 from volbook.errors import InputError
 from volbook.publish.batch import execute
-from volbook.publish.chapters import BOOK, chapter_names
-from volbook.publish.closing import summarise
+from volbook.publish.chapters import BOOK, chapter_names, check_outside_book
+from volbook.publish.closing import check_room, summarise
 from volbook.publish.folders import Store
 from volbook.publish.jobs import check
+from volbook.publish.moves import checksum
 from volbook.publish.plan import EDITIONS, read_plan
+from volbook.publish.progress import note
 from volbook.publish.site.contents import is_summary, page_of, pages_of, read_toc
 from volbook.publish.site.render import RenderError, render
 from volbook.publish.site.repository import configured_repository
 from volbook.publish.site.stage import stage
 from volbook.publish.specs import Outcome, PageSpec, RunSpec, Spec, exit_status
 from volbook.publish.worker import read_files
+from volbook.publish.written import in_folder
 from volbook.replication.runs import read_record
 
 _UNPUBLISHED = "failed-build"
@@ -51,10 +54,10 @@ def build(
     asset that fails is left out.
     """
     specs, summaries = _plan(edition, runs)
-    _check_destination(out)
+    store = Store(out)
+    _check_destination(out, [*specs, *summaries])
     if runs is None:
         _fetch_data(specs)
-    store = Store(out)
     with tempfile.TemporaryDirectory(prefix="volbook-build-", ignore_cleanup_errors=True) as folder:
         work = Path(folder).resolve()
         run = partial(execute, out=work / "runs", jobs=jobs, timeout=timeout, myst=True)
@@ -76,14 +79,15 @@ def build(
                 problem = str(error)
 
         if problem:
-            _keep_runs(outcomes, out / _UNPUBLISHED)
+            with store.locked():
+                _keep_runs(outcomes, out / _UNPUBLISHED)
             untouched = " The earlier site is as it was." if (out / "html").exists() else ""
             print(f"The site was not built: {problem}{untouched}", file=sys.stderr)
             return Build(None, exit_status(outcomes) or 1)
         with store.locked():
             _keep_runs(outcomes, out / "runs")
             store.write(out / "html", read_files(work / "html"))
-            shutil.rmtree(out / _UNPUBLISHED, ignore_errors=True)
+            _clear_runs(out / _UNPUBLISHED)
     return Build(out / "html", exit_status(outcomes))
 
 
@@ -122,15 +126,31 @@ def _plan(edition: str, runs: Path | None) -> tuple[list[Spec], list[PageSpec]]:
     return [*chosen, *first], [spec for spec in others if is_summary(spec.page)]
 
 
-def _check_destination(out: Path) -> None:
-    html = out / "html"
-    if out.resolve().is_relative_to(BOOK.resolve()):
-        raise InputError(f"{out} is among the book's sources. Choose another --out.")
-    # Sphinx marks its output with this file.
-    if html.is_file() or (any(html.glob("*")) and not (html / ".buildinfo").is_file()):
+def _check_destination(out: Path, specs: Sequence[Spec]) -> None:
+    check_outside_book(out)
+    Store.check(html := out / "html")
+    if _holds_another_site(html):
         raise InputError(
-            f"{html} is not a built book, and would be replaced. Choose another --out."
+            f"{html} is not a built book of volbook's, and holds other files. "
+            "Move it, or choose another --out."
         )
+    for runs in (out / "runs", out / _UNPUBLISHED):
+        check_room(specs, runs)
+        Store(runs).check_group("site", ["site.json"])
+        for spec in specs:
+            Store.check(
+                runs / (spec.chapter if isinstance(spec, RunSpec) else f"_pages/{spec.page}")
+            )
+
+
+def _holds_another_site(html: Path) -> bool:
+    """A checkout that awaits its first site, with only ``.git`` and ``CNAME``, holds none."""
+    own = in_folder(html).files
+    if any(checksum(html / name) == expected for name, expected in own.items()):
+        return False
+    if own:
+        return (html / "index.html").exists()
+    return any(path.name != "CNAME" for path in html.glob("[!.]*"))
 
 
 def _fetch_data(specs: Sequence[Spec]) -> None:
@@ -201,12 +221,27 @@ def _keep_runs(outcomes: Sequence[Outcome], out: Path) -> None:
         if outcome.folder is None:
             continue
         with store.locked():
-            if record := read_record(outcome.folder):
+            if record := read_record(outcome.folder) or {}:
                 folder = store.claim(record["chapter"], record["name"], record["identity"])
             else:
                 folder = out / "_pages" / page_of(outcome)
-            store.write(folder, read_files(outcome.folder))
+            store.write(folder, read_files(outcome.folder), record.get("identity", ""))
         kept[index] = replace(outcome, folder=folder)
     with store.locked():
-        store.write_file("site.json", _addresses(outcomes, kept))
+        store.write_group("site", {"site.json": _addresses(outcomes, kept)})
     summarise(kept, out)
+
+
+def _clear_runs(out: Path) -> None:
+    """Remove what :func:`_keep_runs` wrote. A link, or a copy under another name, is the user's."""
+    if out.is_symlink() or not out.is_dir():
+        return
+    folders = []
+    for folder in (path for path in out.glob("**/") if not path.is_symlink()):
+        place, record = folder.relative_to(out).as_posix(), read_record(folder) or {}
+        name = f"{record.get('chapter')}/{record.get('name')}"
+        if place.startswith("_pages/") or place in (name, f"{name}-{record.get('identity')!s:.8}"):
+            folders.append(folder)
+    Store(out).clear(folders, ["batch", "site"])
+    if out.exists():
+        note(f"{out} stays, for the files in it that volbook did not write.")

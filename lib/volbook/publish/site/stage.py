@@ -20,14 +20,13 @@ from volbook.publish.site.contents import (
     read_toc,
 )
 from volbook.publish.specs import Outcome, RunSpec
-from volbook.publish.worker import read_files
+from volbook.publish.worker import read_files, write_files
 
 
 def stage(outcomes: Sequence[Outcome], book: Path) -> None:
     """Fill the folder ``book``. It is the root, so the pages' names lose their ``book/``."""
     # Contents only: the permissions of an installed package may forbid writing.
-    for name, content in read_files(BOOK).items():
-        _write(book / name, content)
+    write_files(book, read_files(BOOK))
 
     made: dict[str, Outcome] = {}
     for outcome in outcomes:
@@ -55,8 +54,8 @@ def stage(outcomes: Sequence[Outcome], book: Path) -> None:
             continue
         _write_notebook(book / f"{page}.ipynb", notebook)
     add_sections(toc, results)
-    _write(book / "_toc.yml", yaml.safe_dump(toc).encode())
-    _write(book / "_config.yml", yaml.safe_dump(_configuration(not_run)).encode())
+    settings = {"_toc.yml": toc, "_config.yml": _configuration(not_run)}
+    write_files(book, {name: yaml.safe_dump(each).encode() for name, each in settings.items()})
 
 
 def _configuration(not_run: list[str]) -> dict[str, Any]:
@@ -82,9 +81,4 @@ def _executed(outcome: Outcome) -> nbformat.NotebookNode:
 
 
 def _write_notebook(path: Path, notebook: nbformat.NotebookNode) -> None:
-    _write(path, nbformat.writes(notebook).encode())
-
-
-def _write(path: Path, content: bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(content)
+    write_files(path.parent, {path.name: nbformat.writes(notebook).encode()})
