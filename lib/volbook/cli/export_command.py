@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from volbook.cli.reading_flags import add_reading_flags, reading_options
-from volbook.cli.shared_flags import add_shared_flags
+from volbook.cli.shared_flags import add_shared_flags, parameters_of
 from volbook.errors import InputError
-from volbook.publish.specs import exit_status
+from volbook.publish.specs import check_limits, exit_status
 
 
 def register(subparsers: Any) -> None:
@@ -73,7 +73,9 @@ def _add_lesson_flags(parser: argparse.ArgumentParser, chapter: str) -> None:
 def _handouts(args: argparse.Namespace) -> int:
     from volbook.publish.export.handouts import export_handouts
     from volbook.publish.export.selection import primer_lessons
+    from volbook.publish.idle import warn
 
+    check_limits(args.jobs, args.timeout)
     named = bool(args.asset or args.lists)
     primer = primer_lessons(args.chapter if args.chapter or named else None)
     chapters = [name for name in args.chapter if not primer_lessons([name])]
@@ -82,6 +84,11 @@ def _handouts(args: argparse.Namespace) -> int:
         raise InputError(
             "The primer has data of its own. Name a chapter, or leave out the settings."
         )
+    if primer:
+        settings = [*_reading(args), *sorted(args.given & {"edition", "start", "end"})]
+        flags = [f"--{name.replace('_', '-')}" for name in settings]
+        for flag in flags + ["--asset"] * named + ["-p"] * bool(args.parameters):
+            warn(flag if only_primer else f"In the primer, {flag}", "the primer has its own data")
     specs = [] if only_primer else _select(args, chapters)
     done = export_handouts(
         specs, primer, args.out, with_asset=named, jobs=args.jobs, timeout=args.timeout
@@ -96,6 +103,7 @@ def _slides(args: argparse.Namespace) -> int:
     from volbook.publish.export.selection import with_decks
     from volbook.publish.export.slides import export_slides
 
+    check_limits(args.jobs, args.timeout)
     specs = _select(args, args.chapter)
     return _report(
         export_slides(
@@ -122,13 +130,17 @@ def _select(args: argparse.Namespace, chapters: list[str]) -> Any:
     return select(
         chapters,
         [*args.asset, *(asset for file in args.lists for asset in read_assets(file))],
-        edition=args.edition,
+        edition=args.edition if "edition" in args.given else None,
         pair_with=args.pair_with,
         start=args.start,
         end=args.end,
-        parameters=dict(args.parameters),
-        reading=reading_options(args) | ({"invert_pair": True} if args.invert_pair else {}),
+        parameters=parameters_of(args.parameters),
+        reading=_reading(args),
     )
+
+
+def _reading(args: argparse.Namespace) -> dict[str, Any]:
+    return reading_options(args) | ({"invert_pair": True} if args.invert_pair else {})
 
 
 def _report(done: Any) -> int:

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from volbook import __version__
+from volbook.cli.shared_flags import Parser
 from volbook.errors import InputError
 
 COMMANDS = (
@@ -23,7 +24,7 @@ COMMANDS = (
 
 def make_parser() -> argparse.ArgumentParser:
     """The parser of every command. Each sets ``handler``, which returns a status or nothing."""
-    parser = argparse.ArgumentParser(
+    parser = Parser(
         prog="volbook",
         description="Executable papers on financial volatility, rerun on your own data.",
         epilog="Start with: volbook run copula-rv sp500",

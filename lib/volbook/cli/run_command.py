@@ -6,7 +6,7 @@ import textwrap
 from typing import Any
 
 from volbook.cli.reading_flags import add_reading_flags, reading_options
-from volbook.cli.shared_flags import add_shared_flags
+from volbook.cli.shared_flags import add_shared_flags, parameters_of
 from volbook.publish.chapters import chapter_names, chapter_path, simulation_path
 from volbook.publish.parameters import DATA_PARAMETERS, read_parameters
 from volbook.publish.specs import OUT, exit_status
@@ -47,7 +47,7 @@ def _run(args: argparse.Namespace) -> int:
     from volbook.publish.batch import execute
     from volbook.publish.plan import read_assets
     from volbook.publish.progress import printable
-    from volbook.publish.request import request
+    from volbook.publish.request import prepare, request
 
     specs = request(
         args.chapter,
@@ -57,14 +57,12 @@ def _run(args: argparse.Namespace) -> int:
         start=args.start,
         end=args.end,
         label=args.label,
-        parameters=dict(args.parameters) | ({"model": args.model} if args.model else {}),
+        parameters=parameters_of([*args.parameters, *[("model", args.model)] * bool(args.model)]),
         reading=reading_options(args) | ({"invert_pair": True} if args.invert_pair else {}),
         lesson=args.lesson,
     )
-    if batch := len(specs) > 1 or args.lists:
-        from volbook.publish.closing import check_room, summarise
-
-        check_room(specs, args.out)
+    batch = len(specs) > 1 or bool(args.lists)
+    prepare(specs, args.out, batch=batch, jobs=args.jobs, timeout=args.timeout, resume=args.resume)
     outcomes = execute(
         specs,
         args.out,
@@ -76,6 +74,8 @@ def _run(args: argparse.Namespace) -> int:
     for folder in dict.fromkeys(outcome.folder for outcome in outcomes if outcome.folder):
         print(printable(str(folder / "report.html")))
     if batch:
+        from volbook.publish.closing import summarise
+
         print(summarise(outcomes, args.out))
     return exit_status(outcomes)
 

@@ -23,12 +23,13 @@ def register(subparsers: Any) -> None:
 def _serve(args: argparse.Namespace) -> None:
     import webbrowser
 
+    from volbook.publish.idle import warn
     from volbook.publish.site.serve import LOOPBACK, site_server
 
     with site_server(args.out, args.port) as server, suppress(KeyboardInterrupt):
         address = f"http://{LOOPBACK}:{server.server_port}/"
         print(address, flush=True)
         print("Press Ctrl-C to stop.", file=sys.stderr)
-        if args.open:
-            webbrowser.open(address)
+        if args.open and not webbrowser.open(address):
+            warn("--open", "no browser was found. Open the address yourself")
         server.serve_forever()

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import numbers
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -86,13 +87,18 @@ def run(
     >>> run = volbook.run("copula-rv", "sp500", forecast_days=250)  # doctest: +SKIP
     >>> run.scorecard[["claim", "verdict"]]  # doctest: +SKIP
     """
+    from volbook.publish import idle
     from volbook.publish.batch import execute
-    from volbook.publish.closing import check_room, summarise
-    from volbook.publish.request import request, split_options
+    from volbook.publish.closing import summarise
+    from volbook.publish.request import prepare, request, split_options
 
+    _check_types(locals())
+    chapter = os.fspath(chapter)
     many = isinstance(asset, list | tuple)
     assets: Sequence[Any] = asset if many else [] if asset is None else [asset]
     given, reading = split_options(chapter, options)
+    for name in sorted(given.keys() & (parameters or {}).keys()):
+        idle.warn(f"{name} in parameters", "the keyword of that name overrides it")
     specs = request(
         chapter,
         assets,
@@ -103,10 +109,10 @@ def run(
         label=label,
         parameters={**(parameters or {}), **given},
         reading=reading,
-        lesson=lesson,
+        lesson=bool(lesson),
     )
-    if batch := many or len(specs) > 1:
-        check_room(specs, out)
+    batch = many or len(specs) > 1
+    prepare(specs, out, batch=batch, jobs=jobs, timeout=timeout, resume=resume)
     outcomes = execute(specs, out, jobs=jobs, scheduler=scheduler, timeout=timeout, resume=resume)
     if batch:
         summarise(outcomes, out)
@@ -115,3 +121,37 @@ def run(
         raise (InputError if status == 2 else RuntimeError)(causes)
     runs = [Run(outcome.folder) for outcome in outcomes if outcome.folder]
     return runs if many or len(runs) > 1 else runs[0]
+
+
+def _check_types(given: Mapping[str, Any]) -> None:
+    """Check the arguments of :func:`run` that nothing further on does."""
+    import numpy as np
+
+    def number(value: Any, kind: type) -> bool:
+        return isinstance(value, kind) and not isinstance(value, bool)
+
+    def path(value: Any) -> bool:
+        return isinstance(value, str | os.PathLike) and isinstance(os.fspath(value), str)
+
+    def switch(value: Any) -> bool:
+        return value is None or (isinstance(value, numbers.Integral | np.bool_) and value in (0, 1))
+
+    def names(value: Any) -> bool:
+        return isinstance(value, Mapping) and all(isinstance(name, str) for name in value)
+
+    expected: dict[str, tuple[str, Callable[[Any], bool]]] = {
+        "chapter": ('a name such as "copula-rv", or the path of a .py file', path),
+        "out": ("a folder's path", path),
+        "label": ('text, such as "long"', lambda v: isinstance(v, str | None)),
+        "parameters": ('a dict, such as {"window": 250}', lambda v: v is None or names(v)),
+        "jobs": ("a whole number, or None", lambda v: v is None or number(v, numbers.Integral)),
+        "timeout": ("a number of seconds", lambda v: number(v, numbers.Real)),
+        "scheduler": (
+            "a Dask scheduler's address",
+            lambda v: isinstance(v, str | None) or hasattr(v, "scheduler_address"),
+        ),
+        **dict.fromkeys(("paper", "lesson", "resume"), ("True or False", switch)),
+    }
+    for name, (kind, fits) in expected.items():
+        if not fits(given[name]):
+            raise InputError(f"{name} must be {kind}, not {given[name]!r:.60}.")

@@ -35,10 +35,6 @@ def execute(
 
     ``myst`` leaves the notebooks in MyST, for Jupyter Book, in place of plain Markdown.
     """
-    if jobs is not None and jobs < 1:
-        raise InputError(f"--jobs must be 1 or more, not {jobs}.")
-    if not timeout > 0:
-        raise InputError(f"--timeout must be a positive number of seconds, not {timeout}.")
     lanes = (jobs or 0) if scheduler else min(jobs or _default_jobs(), len(specs))
     settings = {"timeout": timeout, "myst": myst, "one_of_many": len(specs) > max(lanes, 4)}
     with Progress(len(specs)) as progress:

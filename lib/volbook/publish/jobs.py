@@ -39,6 +39,8 @@ def check(spec: RunSpec) -> tuple[dict[str, Any], dict[str, bytes]]:
         raise InputError(f"{spec.chapter} studies two assets. Name the second with --pair-with.")
     if "pair_with" not in declared and spec.pair_with is not None:
         raise InputError(f"{spec.chapter} studies one asset at a time. Leave out --pair-with.")
+    if "model" not in declared and "model" in spec.parameters:
+        raise InputError(f"{spec.chapter} has no parameter 'model'. Leave out --model.")
     parameters = check_parameters(spec.chapter, declared, spec.parameters)
     parse_span(spec.start, spec.end)
     for role in ("asset", "partner"):

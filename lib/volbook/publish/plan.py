@@ -8,6 +8,7 @@ from typing import Any
 import yaml
 
 from volbook.errors import InputError
+from volbook.publish import idle
 from volbook.publish.chapters import BOOK, chapter_path
 from volbook.publish.jobs import check
 from volbook.publish.parameters import check_parameters, read_parameters
@@ -57,12 +58,23 @@ class Plan:
         }
 
 
+class _Loader(yaml.BaseLoader):
+    """Reads every value as text, so that 0700, ON and 1.10 stay tickers."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
+        lines: dict[str, int] = {}
+        for key, _ in node.value:
+            if (name := str(key.value).replace("-", "_")) in lines:
+                idle.warn(f"{key.value} on line {lines[name]}", "the same key comes again")
+            lines[name] = key.start_mark.line + 1
+        return super().construct_mapping(node, deep)
+
+
 def read_plan(path: str | Path | None = None) -> Plan:
     """Read and check a runs file, by default the book's. Paths in it are relative to the file."""
     file = Path(path) if path else BOOK / "runs.yml"
     try:
-        # The base loader reads every value as text, so that 0700, ON and 1.10 stay tickers.
-        document = yaml.load(file.read_text(encoding="utf-8-sig"), Loader=yaml.BaseLoader)
+        document = yaml.load(file.read_text(encoding="utf-8-sig"), Loader=_Loader)
     except (OSError, UnicodeError, yaml.YAMLError) as error:
         raise InputError(f"{file} cannot be read as YAML: {error}") from None
     try:
@@ -101,6 +113,13 @@ def _chapter(name: str, lists: Any, folder: Path) -> dict[str, list[RunSpec]]:
             raise InputError(f"{name} has a list {key!r}; the lists are paper, core and full.")
         listed = entries if isinstance(entries, list) else [entries] if entries else []
         runs[key] = [_run(name, entry, folder) for entry in listed]
+        if sum(spec.lesson for spec in runs[key]) > 1:
+            idle.warn(f"A second `lesson: true` under {name}", "a chapter has one lesson")
+    firsts = [each[0] for each in lists.values() if each and isinstance(each, list)]
+    if not any(spec.lesson for specs in runs.values() for spec in specs) and any(
+        isinstance(entry, dict) and "lesson" in entry for entry in firsts
+    ):
+        idle.warn(f"`lesson: false` under {name}", "the first run has it, unless another is marked")
     return runs
 
 
@@ -121,7 +140,11 @@ def _run(chapter: str, entry: Any, folder: Path) -> RunSpec:
         raise InputError(f"lesson must be true or false; a run of {chapter} has {lesson!r}.")
     spec = RunSpec(chapter, **fields, parameters=parameters, reading=options, lesson=lesson)
     check(spec)
-    return spec
+    if spec.pair_with is None and options.get("invert_pair"):
+        idle.warn(f"invert_pair for {spec}", "there is no second asset. invert inverts the first")
+    for key in (key for key, value in fields.items() if value == ""):
+        idle.warn(f"{key} for {spec}", "its value is empty")
+    return idle.without_idle_inversion(spec)
 
 
 def _page(name: str, editions: Any) -> dict[str, dict[str, Any]]:

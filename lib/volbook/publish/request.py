@@ -8,11 +8,17 @@ from typing import Any
 
 from volbook.data.options import OPTION_NAMES
 from volbook.errors import InputError
+from volbook.publish import idle
 from volbook.publish.chapters import chapter_path, simulation_path
 from volbook.publish.jobs import check
-from volbook.publish.parameters import DATA_PARAMETERS, INVERSIONS, read_parameters
+from volbook.publish.parameters import (
+    DATA_PARAMETERS,
+    INVERSIONS,
+    check_parameters,
+    read_parameters,
+)
 from volbook.publish.plan import read_plan
-from volbook.publish.specs import PageSpec, RunSpec, Spec
+from volbook.publish.specs import PageSpec, RunSpec, Spec, check_limits
 from volbook.replication.runs import read_record
 
 
@@ -26,14 +32,18 @@ def request(
     """
     if source := simulation_path(chapter):
         parameters = settings.pop("parameters", {})
-        if paper or assets or any(settings.values()):
+        paired = settings.pop("pair_with", None) is not None
+        if paper or assets or paired or any(settings.values()):
             raise InputError(f"{chapter} simulates its data, and takes only -p NAME VALUE.")
+        check_parameters(chapter, read_parameters(source), parameters)
         return [PageSpec(chapter, parameters, source=source, report=True)]
     chapter_path(chapter)
     if paper and assets:
         raise InputError("--paper chooses the data itself. Give either assets or --paper.")
     if not (paper or assets):
         raise InputError(f"Name an asset, as in `volbook run {chapter} sp500`, or pass --paper.")
+    if any(asset is None for asset in assets):
+        raise InputError("An asset is a name, a path or a DataFrame. Take None out of the list.")
     for name in ("start", "end"):
         if isinstance(day := settings.get(name), datetime.date):
             settings[name] = f"{day:%Y-%m-%d}"
@@ -48,7 +58,30 @@ def request(
         }
         specs.append(replace(base, **given | merged))
         check(specs[-1])
-    return specs
+    if any(spec.pair_with is None and spec.reading.get("invert_pair") for spec in specs):
+        idle.warn("--invert-pair", "there is no second asset. --invert inverts the first")
+    idle.warn_of_lesson(chapter, given.get("lesson", False), given.get("parameters", {}))
+    return [idle.without_idle_inversion(spec) for spec in specs]
+
+
+def prepare(
+    specs: Sequence[Spec],
+    out: str | Path,
+    *,
+    batch: bool,
+    jobs: int | None,
+    timeout: float,
+    resume: bool,
+) -> None:
+    """What ``run`` has to say, or to refuse, before it starts. A ``batch`` ends with an index."""
+    check_limits(jobs, timeout)
+    idle.warn_of_jobs(jobs, len(specs))
+    if resume and isinstance(specs[0], PageSpec):
+        idle.warn("--resume", "a simulation page is always executed")
+    if batch:
+        from volbook.publish.closing import check_room
+
+        check_room(specs, out)
 
 
 def split_options(chapter: str, options: Mapping[str, Any]) -> tuple[dict[str, Any], ...]:

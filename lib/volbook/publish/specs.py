@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
+from volbook.errors import InputError
+
 OUT = "_build/runs"
 TIMEOUT = 3600.0  # seconds
 MOST_JOBS = 10_000
@@ -73,6 +75,14 @@ class Outcome:
     def ok(self) -> bool:
         """Whether the folder holds what was asked for."""
         return self.status in ("made", "unchanged")
+
+
+def check_limits(jobs: int | None, timeout: float) -> None:
+    """Refuse a number of runs at a time, or of seconds for each, that makes no sense."""
+    if jobs is not None and not 1 <= jobs <= MOST_JOBS:
+        raise InputError(f"--jobs must be from 1 to {MOST_JOBS:,}, not {jobs}.")
+    if not timeout > 0:
+        raise InputError(f"--timeout must be a positive number of seconds, not {timeout}.")
 
 
 def exit_status(outcomes: Iterable[Outcome]) -> int:

@@ -15,7 +15,6 @@ from volbook.publish.folders import Store, safe_name
 from volbook.publish.jobs import run_job
 from volbook.publish.request import request, split_options
 from volbook.publish.specs import Outcome, PageSpec, RunSpec
-from volbook.publish.worker import read_files
 
 
 @given(st.text() | st.text("./\\-_ con1"))

@@ -19,6 +19,7 @@ from volbook.publish.chapters import BOOK, read_notebook, tags
 from volbook.publish.export.exercises import handout, read_answers, with_recorders
 from volbook.publish.export.files import Exported
 from volbook.publish.export.selection import companion, file_stems
+from volbook.publish.idle import warn_of_jobs
 from volbook.publish.progress import note
 from volbook.publish.site.repository import install_cell
 from volbook.publish.specs import TIMEOUT, PageSpec, RunSpec, Spec
@@ -80,6 +81,7 @@ def export_handouts(
     ]
     if not lessons:
         return done
+    warn_of_jobs(jobs, len(lessons))
 
     with tempfile.TemporaryDirectory(prefix="volbook-", ignore_cleanup_errors=True) as temporary:
         work = Path(temporary).resolve()

@@ -16,6 +16,7 @@ from bs4 import BeautifulSoup, Tag
 from volbook import __version__
 from volbook.errors import InputError
 from volbook.publish.folders import Store
+from volbook.publish.idle import warn
 from volbook.publish.site.browser import chromium
 from volbook.publish.site.contents import CONTENTS_FILE, is_result
 from volbook.publish.site.serve import built_site
@@ -62,6 +63,8 @@ def export_pdf(out: Path, site: Path = Path("_build/html"), *, all_assets: bool 
         )
     contents = json.loads((site / CONTENTS_FILE).read_text(encoding="utf-8"))
     entries = [entry for entry in contents if all_assets or not is_result(entry["page"])]
+    if all_assets and not any(is_result(entry["page"]) for entry in entries):
+        warn("--all-assets", "this site has only one asset for each chapter")
 
     store = Store(out)
     store.check_group("pdf", [_NAME])

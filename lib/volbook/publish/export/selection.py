@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from volbook.errors import InputError
+from volbook.publish import idle
 from volbook.publish.chapters import BOOK, chapter_names, chapter_path
 from volbook.publish.jobs import check
 from volbook.publish.parameters import read_parameters
@@ -30,7 +31,7 @@ def select(
     chapters: Sequence[str],
     assets: Sequence[str] = (),
     *,
-    edition: str = "core",
+    edition: str | None = None,
     pair_with: str | None = None,
     start: str | None = None,
     end: str | None = None,
@@ -39,8 +40,9 @@ def select(
 ) -> list[RunSpec]:
     """A lesson run for each chapter and asset. No chapters means all that can be run.
 
-    With no assets, a chapter keeps the asset and settings that it has in the ``edition``. A partner
-    goes to the chapters that study a pair, and a parameter to those that have it.
+    With no assets, a chapter keeps the asset and settings that it has in the ``edition``, by
+    default ``core``. A partner goes to the chapters that study a pair, and a parameter to those
+    that have it.
     """
     declared = {c: read_parameters(chapter_path(c)) for c in chapters or chapter_names()}
     pairs = [chapter for chapter in declared if "pair_with" in declared[chapter]]
@@ -52,15 +54,21 @@ def select(
             del declared[chapter]
     parameters, reading = parameters or {}, reading or {}
     unknown = set(parameters).difference(*declared.values())
-    planned = [] if assets else read_plan().runs(edition)
+    planned = [] if assets else read_plan().runs(edition or "core")
     taught = {spec.chapter: spec for spec in planned if spec.lesson}
+    if edition and not taught.keys() & declared.keys():
+        idle.warn(
+            "--edition", "it only chooses the assets of the book's chapters, if none is named"
+        )
+    if reading.get("invert_pair") and not declared.keys() & pairs:
+        idle.warn("--invert-pair", "there is no second asset. --invert inverts the first")
 
     specs = []
     for chapter, own in declared.items():
         usual = taught.get(chapter) or RunSpec(
             chapter, own["asset"].default, own["pair_with"].default if chapter in pairs else None
         )
-        for base in [RunSpec(chapter, asset) for asset in dict.fromkeys(assets)] or [usual]:
+        for base in [RunSpec(chapter, asset) for asset in assets] or [usual]:
             # A name that no chapter has stays in, so that the check below suggests the right one.
             given = {k: value for k, value in parameters.items() if k in own or k in unknown}
             spec = replace(
@@ -73,7 +81,7 @@ def select(
                 lesson=True,
             )
             check(spec)
-            specs.append(spec)
+            specs.append(idle.without_idle_inversion(spec))
     return specs
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from volbook.errors import InputError
+from volbook.publish import idle
 from volbook.publish.batch import execute
 from volbook.publish.export.deck import deck_html, read_deck
 from volbook.publish.export.files import Exported
@@ -46,6 +47,10 @@ def export_slides(
 
     with tempfile.TemporaryDirectory(prefix="volbook-", ignore_cleanup_errors=True) as work:
         missing = [spec for spec in stems if not folders.get(spec)]
+        idle.warn_of_jobs(jobs, len(missing))
+        for flag, given in (("--jobs", jobs), ("--timeout", timeout != TIMEOUT)):
+            if given and stems and not missing:
+                idle.warn(flag, "every run is reused")
         outcomes = execute(missing, work, jobs=jobs, timeout=timeout) if missing else []
         folders |= {spec: each.folder for spec, each in zip(missing, outcomes, strict=True)}
         done.failures += [outcome for outcome in outcomes if not outcome.ok]

@@ -11,19 +11,20 @@ from pathlib import Path
 
 from volbook._resources import ROOT
 from volbook.errors import InputError
+from volbook.publish import idle
 from volbook.publish.batch import execute
 from volbook.publish.chapters import BOOK, chapter_names, check_outside_book
 from volbook.publish.closing import check_room, summarise
 from volbook.publish.folders import Store
 from volbook.publish.jobs import check
 from volbook.publish.moves import checksum
-from volbook.publish.plan import EDITIONS, read_plan
+from volbook.publish.plan import EDITIONS, Plan, read_plan
 from volbook.publish.progress import note
 from volbook.publish.site.contents import is_summary, page_of, pages_of, read_toc
 from volbook.publish.site.render import RenderError, render
 from volbook.publish.site.repository import configured_repository
 from volbook.publish.site.stage import stage
-from volbook.publish.specs import Outcome, PageSpec, RunSpec, Spec, exit_status
+from volbook.publish.specs import Outcome, PageSpec, RunSpec, Spec, check_limits, exit_status
 from volbook.publish.worker import read_files
 from volbook.publish.written import in_folder
 from volbook.replication.runs import read_record
@@ -53,6 +54,7 @@ def build(
     An edition is published whole or not at all. With ``runs``, a file of the reader's own, an
     asset that fails is left out.
     """
+    check_limits(jobs, timeout)
     specs, summaries = _plan(edition, runs)
     store = Store(out)
     _check_destination(out, [*specs, *summaries])
@@ -122,8 +124,26 @@ def _plan(edition: str, runs: Path | None) -> tuple[list[Spec], list[PageSpec]]:
         for page in pages
         if page not in skipped and (BOOK / f"{page}.py").is_file()
     ]
+    if runs:
+        _warn_of_idle_keys(plan, book, edition, [spec.page for spec in others])
     first = [spec for spec in others if not is_summary(spec.page)]
     return [*chosen, *first], [spec for spec in others if is_summary(spec.page)]
+
+
+def _warn_of_idle_keys(plan: Plan, book: Plan, edition: str, pages: list[str]) -> None:
+    """Name what this build leaves unused of the reader's own ``plan``."""
+    for page in sorted(plan.pages.keys() - pages):
+        idle.warn(f"{page} under pages", "this build does not execute it as a page with no asset")
+    for spec in plan.runs(edition):
+        if not spec.lesson:
+            idle.warn_of_lesson(spec.chapter, False, spec.parameters)
+    of_full = {key for lists in plan.chapters.values() for key in lists if lists[key]} - {"core"}
+    for source in [plan] if edition == "core" else [plan, book]:
+        of_full |= {"full" for page in pages if "full" in source.pages.get(page, {})}
+    if edition == "full" and not of_full:
+        idle.warn("--edition full", "the runs file has no `full` or `paper` list")
+    for key in sorted(of_full) if edition == "core" else ():
+        idle.warn(f"`{key}` in the runs file", "it is built only with --edition full")
 
 
 def _check_destination(out: Path, specs: Sequence[Spec]) -> None:
