@@ -59,9 +59,8 @@ class Store:
         self._claimed: dict[str, str] = {}
         self.check(out / PRIVATE)
         self._root = out.resolve()  # a write may move the working folder
-        if (out / PRIVATE).exists():
-            with self.locked():
-                pass
+        with self._settled():
+            pass
 
     @contextlib.contextmanager
     def locked(self) -> Iterator[None]:
@@ -91,8 +90,10 @@ class Store:
         """Refuse now if anything but the group's own files has one of these names."""
         for folder in dict.fromkeys((self.out / name).parent for name in names):
             self.check(folder)
-        own = written.in_group(self.out, group).files
-        if taken := [self.out / n for n in names if n not in own and os.path.lexists(self.out / n)]:
+        with self._settled():
+            own = written.in_group(self.out, group).files
+            taken = [self.out / n for n in names if n not in own and os.path.lexists(self.out / n)]
+        if taken:
             raise InputError(
                 f"This would replace {', '.join(map(str, taken))}, which volbook did not write. "
                 f"Move {'them' if taken[1:] else 'it'}, or choose another --out."
@@ -131,7 +132,9 @@ class Store:
         What was edited is kept beside its successor, or else under the folder ``keep_in``.
         """
         earlier = written.in_group(self._root, group)
-        dropped, kept = written.make_room(self._root, earlier, files, True, keep_in)
+        dropped, kept = written.make_room(
+            self._root, earlier, files, follow_links=True, keep_in=keep_in
+        )
         self._replace(".", written.record_of(group), files, owner, dropped, kept, hide=False)
 
     def clear(self, folders: Collection[Path], groups: Collection[str]) -> None:
@@ -143,6 +146,10 @@ class Store:
                 self.write_group(group, {})
         (self._root / _LOCK).unlink()
         prune(self._root.parent, f"{self._root.name}/{_LOCK}")
+
+    def _settled(self) -> contextlib.AbstractContextManager[None]:
+        """The lock, unless nothing was ever written here: a refusal should leave no trace."""
+        return self.locked() if (self._root / PRIVATE).exists() else contextlib.nullcontext()
 
     def _replace(
         self,
@@ -172,7 +179,7 @@ class Store:
         perform(moves, self._root, self._root / _JOURNAL)
         shown = self.out / place
         for name, spare in kept.items():
-            note(f"{shown / name} is not as volbook wrote it, so it is kept as {shown / spare}.")
+            note(f"Kept {shown / name} as {shown / spare}: it was edited, or is not volbook's.")
         for name in dropped:
             prune(self._root, f"{place}/{name}")
         self._recover()

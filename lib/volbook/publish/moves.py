@@ -8,7 +8,7 @@ import json
 import os
 import shutil
 from collections.abc import Collection, Sequence
-from pathlib import Path, PurePosixPath, PureWindowsPath
+from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from volbook.data.cache import replacing
@@ -37,9 +37,12 @@ def undo(root: Path, journal: Path) -> None:
     if not journal.exists():
         return
     text, _, begun = journal.read_bytes().partition(b"\n")
-    moves = [Move(*each) for each in json.loads(text)] if begun else []
-    if not all(is_inside(name) for move in moves for name in move[:2]):
-        raise OSError(f"{journal} is damaged. Delete it")
+    try:
+        moves = [Move(*each) for each in json.loads(text)] if begun else []
+        if not all(is_inside(name) for move in moves for name in move[:2]):
+            raise ValueError
+    except (ValueError, TypeError):
+        raise OSError(f"{journal} is damaged. Delete it, and try again.") from None
     finished = moves and len(begun) == len(moves) and not os.path.lexists(root / moves[-1].source)
     for count, move in reversed(list(enumerate([] if finished else moves[: len(begun)]))):
         source, target = root / move.source, root / move.target
@@ -62,8 +65,8 @@ def checksum(path: Path) -> str | None:
 
 
 def is_inside(name: str) -> bool:
-    """Whether a relative path stays within its folder, on any system."""
-    path = PureWindowsPath(name)
+    """Whether a relative path stays within its folder."""
+    path = Path(name)
     return bool(path.parts) and not path.anchor and ".." not in path.parts
 
 

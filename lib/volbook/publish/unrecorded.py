@@ -55,11 +55,11 @@ def in_folder(folder: Path, wanted: Collection[str]) -> dict[str, bool]:
         images = _under(folder, "_images/*")
         names += [n for n in images if re.fullmatch(r"_images/([\da-f]{20}|[\da-f]{64})\.\w+", n)]
         names += [name for name in wanted if name.startswith("_static/")]
-        return _judged(folder, names, "contents.json")
+        return _judged(folder, names, ["contents.json"])
     if record := read_record(folder):
         listed = record["files"] if isinstance(record.get("files"), list) else []
         names = [name for name in listed if isinstance(name, str) and name != RECORD]
-        return _judged(folder, [*names, "run.json"], "run.json")
+        return _judged(folder, [*names, "run.json"])
     notebook = _text(folder / "notebook.ipynb")
     if '"cell-1"' not in notebook:
         return {}
@@ -85,12 +85,13 @@ def in_group(out: Path, group: str) -> dict[str, bool]:
         copies = [f"{reader}/{stem}.ipynb" for reader in _READERS]
         key = f"instructor/answers/{stem}.csv"
         if any("# Installs volbook if it is missing" in _text(out / name) for name in copies):
-            names = [*copies, key] + [
+            data = [
                 f"{reader}/data/{stem}/{role}/{file}"
                 for reader in _READERS
                 for role in ("asset", "partner")
                 for file in ("asset.json", "bars.csv", "realized.csv")
             ]
+            return _judged(out, [*copies, key, *data], [*copies, key])
     return _judged(out, names)
 
 
@@ -134,11 +135,11 @@ def _pages(folder: Path) -> list[str]:
     return [str(each["page"]) for each in entries if isinstance(each, dict) and set(each) >= keys]
 
 
-def _judged(base: Path, names: Iterable[str], last: str = "") -> dict[str, bool]:
-    """Of those that exist, whether each is unedited. ``last`` was written after the others."""
+def _judged(base: Path, names: Iterable[str], fresh: Iterable[str] = ()) -> dict[str, bool]:
+    """Of those that exist, whether each is unedited. ``fresh`` date the write, if not all do."""
     paths = {name: base / name for name in names if is_inside(name) and (base / name).is_file()}
     times = {name: path.stat().st_mtime for name, path in paths.items()}
-    latest = times.get(last, min(times.values(), default=0)) + _TOGETHER
+    latest = min([times[n] for n in fresh if n in times] or times.values(), default=0) + _TOGETHER
     return {
         name: times[name] <= latest and (name.startswith("_static/") or _has_its_form(path))
         for name, path in paths.items()
