@@ -7,7 +7,7 @@ from arch import arch_model
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special
-from scipy.optimize import approx_fprime
+from scipy.optimize import approx_fprime, minimize
 
 import volbook
 from volbook.errors import InputError
@@ -87,9 +87,11 @@ def test_the_filter_recovers_the_variances_that_made_the_returns(days, lags, new
     np.testing.assert_allclose(model.variance(sample), variance, rtol=1e-9)
 
 
-@given(st.integers(5, 60), st.integers(1, 70), st.booleans())
-def test_the_gradient_matches_differences(days, lags, absolute):
-    likelihood = Likelihood(normal(days), lags, absolute)
+@given(st.integers(5, 60), st.integers(1, 70), st.sampled_from(["squared", "absolute", "bounded"]))
+def test_the_gradient_matches_differences(days, lags, news):
+    returns = normal(days)
+    returns[2] = -9 if news == "bounded" else returns[2]
+    likelihood = Likelihood(returns, lags, news)
     x = np.array([0.1, -0.05, 0.06, 0.8, 0.3, 0.7])
     numerical = approx_fprime(x, lambda point: likelihood.terms(point).sum(), 1e-7)
     np.testing.assert_allclose(likelihood.value_and_gradient(x)[1], numerical, atol=1e-3)
@@ -168,3 +170,29 @@ def test_an_exploded_filter_is_flagged_from_the_next_day_and_stays_finite(return
 def test_bad_input_is_explained(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_bounded_news_is_absolute_news_up_to_five_standard_deviations():
+    model, returns = replace(TRUTH, news="bounded"), normal(300)
+    sample, variance = simulate(replace(model, news="absolute"), returns)
+    np.testing.assert_allclose(model.variance(sample), variance, rtol=1e-9)
+    after = []
+    for size in (4, 5, 50):
+        sample[200] = model.mean - size * np.sqrt(variance[200])
+        after.append(model.variance(sample)[201])
+    assert after[0] < after[1] == pytest.approx(after[2])
+
+
+def test_a_bounded_fit_is_the_best_whose_size_effect_covers_its_sign_effect():
+    truth = EgarchFit(mu=0, gamma1=-0.2, gamma2=0.08, phi=0.95, lags=200, news="absolute")
+    sample, _ = simulate(truth, normal(2000))
+    free, held = (fit_egarch(sample, "short", lags=200, news=n) for n in ("absolute", "bounded"))
+    assert -free.gamma1 > free.gamma2
+    assert held.converged and -held.gamma1 == held.gamma2 and "gamma1" in held.at_bound
+
+    def loss(x):
+        other = replace(held, mu=x[0], gamma1=-x[1], gamma2=x[1], phi=x[2])
+        return -other.log_likelihood(sample)
+
+    best = minimize(loss, [0, 0.1, 0.9], method="Nelder-Mead", options={"fatol": 1e-6})
+    assert held.loglikelihood == pytest.approx(-best.fun, abs=1e-3)

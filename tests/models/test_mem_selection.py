@@ -208,7 +208,7 @@ def test_real_windows_reach_the_best_of_six_cold_starts(fits):
     [
         (lambda y, x: fit_submodels(y, x, window=600), "leaves 0 to forecast"),
         (lambda y, x: fit_submodels(y, x, window=10), "at least 50"),
-        (lambda y, x: fit_submodels(y, x, window=250.5), "whole numbers"),
+        (lambda y, x: fit_submodels(y, x, window=250.5), "window must be a whole number"),
         (lambda y, x: fit_submodels(y, x, forecast_days=5), "needs a window"),
         (lambda y, x: fit_submodels(y, np.tile(x, 4)), "4,096 submodels"),
         (lambda y, x: select_submodels(fit_submodels(y, x)).value_at_risk(), "returns="),
@@ -221,3 +221,16 @@ def test_real_windows_reach_the_best_of_six_cold_starts(fits):
 def test_bad_input_is_named(call, message):
     with pytest.raises(InputError, match=message):
         call(*sample()[:2])
+
+
+@pytest.mark.parametrize("horizon", [1, 22])
+@pytest.mark.parametrize("last", [1.0, 1e3, -1e3])
+def test_the_bound_limits_a_wild_regressor_and_leaves_ordinary_days_alone(last, horizon):
+    x = np.random.default_rng(0).exponential(size=(600, 2))
+    y = simulate_mem(600, omega=0.1, alpha=0.2, beta=0.6, shape=9, gamma=[0.1, 0], regressors=x)
+    x[-1, 0] = last
+    free, held = (fit_submodels(y, x, bounded=bounded) for bounded in (False, True))
+    ratio = held.forecast(horizon)[0] / free.forecast(horizon)[0, 0]
+    assert ratio[0] == 1 and ((ratio > 0.6666) & (ratio < 1.5001)).all()
+    assert (held.health()["bounded"] == 0) == (last == 1.0)
+    assert np.array_equal(held.forecast(), free.forecast()) == (last == 1.0)

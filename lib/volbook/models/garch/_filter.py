@@ -12,7 +12,7 @@ LIMIT = 7.0
 MEAN_ABSOLUTE = math.sqrt(2 / math.pi)
 
 # Rows of a filtered path.
-LEVEL, SHOCK, SIZE, NEWS = range(4)
+LEVEL, SHOCK, SIZE, NEWS, SIGN = range(5)
 
 
 @kernel
@@ -49,11 +49,20 @@ def _dot4(weights: Floats, series: Floats) -> tuple[float, float, float, float]:
 
 @kernel
 def run_filter(
-    returns: Floats, psi: Floats, mu: float, gamma1: float, gamma2: float, absolute: bool
+    returns: Floats,
+    psi: Floats,
+    mu: float,
+    gamma1: float,
+    gamma2: float,
+    absolute: bool,
+    most: float,
 ) -> Floats:
-    """The filtered path, for returns of unit variance. News before the first day is zero."""
+    """The filtered path, for returns of unit variance. News before the first day is zero.
+
+    In the news, a shock counts for no more than ``most`` standard deviations.
+    """
     n, lags = len(returns), len(psi)
-    path = np.empty((4, n))
+    path = np.empty((5, n))
     backwards = np.zeros(n + 8)  # news, newest first; that of days to come is still zero
     for first in range(0, n, 4):
         known = _dot4(psi[: first + 3], backwards[n - first :])
@@ -63,9 +72,10 @@ def run_filter(
                 level += psi[t - 1 - s] * path[NEWS, s]
             level = min(max(level, -LIMIT), LIMIT)
             shock = returns[t] * math.exp(-level / 2)
-            size = abs(shock) - MEAN_ABSOLUTE if absolute else shock * shock - 1
-            path[LEVEL, t], path[SHOCK, t], path[SIZE, t] = level, shock, size
-            path[NEWS, t] = backwards[n + 2 - t] = gamma1 * shock + gamma2 * size
+            sign = min(max(shock, -most), most)
+            size = abs(sign) - MEAN_ABSOLUTE if absolute else sign * sign - 1
+            path[LEVEL, t], path[SHOCK, t], path[SIZE, t], path[SIGN, t] = level, shock, size, sign
+            path[NEWS, t] = backwards[n + 2 - t] = gamma1 * sign + gamma2 * size
     return path
 
 
@@ -89,10 +99,12 @@ def run_adjoint(
                 in_news += psi[s - 1 - t] * pull[s + 3]
             shock = path[SHOCK, t]
             response = gamma1 * shock + gamma2 * (abs(shock) if absolute else 2 * shock * shock)
+            if shock != path[SIGN, t]:  # cut short, so the news does not move with the level
+                response = 0.0
             if abs(path[LEVEL, t]) < LIMIT:
                 pull[t + 3] = (1 - shock * shock - in_news * response) / 2
             in_mu += pull[t + 3]
-            in_gamma1 += in_news * shock
+            in_gamma1 += in_news * path[SIGN, t]
             in_gamma2 += in_news * path[SIZE, t]
     in_psi = np.zeros(lags + 4)
     for j in range(0, min(lags, n), 4):

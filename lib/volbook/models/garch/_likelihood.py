@@ -16,6 +16,7 @@ from volbook.models.garch._filter import (
     MEAN_ABSOLUTE,
     NEWS,
     SHOCK,
+    SIGN,
     SIZE,
     run_adjoint,
     run_filter,
@@ -28,6 +29,10 @@ _GRID = 512  # frequencies screened for the pole
 _GRID_D = (0.2, 0.45)
 _CONTENDERS = 4
 _EDGE = np.pi / 2000
+#: With bounded news, the most standard deviations for which a shock counts.
+MOST_SHOCK = 5.0
+# Each row times a point is at least zero: the size effect is no smaller than the sign effect.
+_SIZE_OVER_SIGN = np.array([[0.0, 1, 1, 0, 0, 0], [0, -1, 1, 0, 0, 0]])
 
 
 def box(memory: str) -> tuple[Floats, Floats]:
@@ -55,13 +60,15 @@ class Optimum:
 class Likelihood:
     """Minus the log-likelihood of standardised returns, but for its constant."""
 
-    def __init__(self, returns: Floats, lags: int, absolute: bool) -> None:
-        self.returns, self.count, self.absolute = returns, lags + 1, absolute
+    def __init__(self, returns: Floats, lags: int, news: str) -> None:
+        self.returns, self.count = returns, lags + 1
+        self.absolute, self.bounded = news != "squared", news == "bounded"
 
     def path(self, x: Floats) -> tuple[Floats, Floats]:
         """The filtered path, and the weights with their slopes."""
         weights = weights_and_slopes(x[PHI], x[D], x[OMEGA], self.count)
-        path = run_filter(self.returns, weights[0], x[MU], x[GAMMA1], x[GAMMA2], self.absolute)
+        news = x[GAMMA1], x[GAMMA2], self.absolute, MOST_SHOCK if self.bounded else np.inf
+        path = run_filter(self.returns, weights[0], x[MU], *news)
         return path, weights
 
     def terms(self, x: Floats) -> Floats:
@@ -106,17 +113,27 @@ class Likelihood:
         from scipy.optimize import minimize
 
         low, high = box(memory)
-        free, origin = low < high, np.clip(start, low, high)
+
+        def inside(x: Floats) -> Floats:
+            x = np.clip(x, low, high)
+            if self.bounded and abs(x[GAMMA1]) > x[GAMMA2] - 1e-8:
+                x[GAMMA1] = np.sign(x[GAMMA1]) * x[GAMMA2]
+            return x
+
+        free, origin = low < high, inside(start)
         information = self._information(origin)[np.ix_(free, free)]
         basis = np.zeros((6, free.sum()))
         basis[free] = np.linalg.inv(np.linalg.cholesky(information)).T
         normals = np.vstack([basis[free], -basis[free]])
         slack = np.concatenate([(origin - low)[free], (high - origin)[free]])
+        if self.bounded:
+            normals = np.vstack([normals, _SIZE_OVER_SIGN @ basis])
+            slack = np.concatenate([slack, _SIZE_OVER_SIGN @ origin])
         least, best = np.inf, origin
 
         def objective(y: Floats) -> tuple[float, Floats]:
             nonlocal least, best
-            x = np.clip(origin + basis @ y, low, high)
+            x = inside(origin + basis @ y)
             value, gradient = self.value_and_gradient(x)
             if value < least:
                 least, best = value, x
@@ -135,7 +152,9 @@ class Likelihood:
             options={"ftol": 1e-8, "maxiter": 50},
         )
         point = np.where(best < low + 1e-8, low, np.where(best > high - 1e-8, high, best))
-        return Optimum(least, point, bool(result.success and result.fun < least + 1e-4), memory)
+        return Optimum(
+            least, inside(point), bool(result.success and result.fun < least + 1e-4), memory
+        )
 
     def _damping(self, x: Floats, transfer: np.ndarray, size: int) -> np.ndarray:
         """By frequency, how much of a push on the level survives: a higher level shrinks shocks."""
@@ -150,7 +169,7 @@ class Likelihood:
         damping = self._damping(x, transfer[0], size)
         responses = transfer * damping
         gram = 2 * (responses @ responses.conj().T).real / size
-        signals = np.clip(path[[SHOCK, SIZE, NEWS]], -50, 50)
+        signals = np.clip(path[[SIGN, SIZE, NEWS]], -50, 50)
         moments = signals @ signals.T / 2
         signal, weight = [0, 1, 2, 2, 2], [0, 0, 1, 2, 3]
         information = np.zeros((6, 6))

@@ -10,7 +10,7 @@ from scipy import special
 
 from volbook._fit import About
 from volbook._numeric import Bools, Floats, floats
-from volbook.errors import InputError
+from volbook.errors import InputError, check_count
 from volbook.models._returns import (
     GAUSSIAN_LIKELIHOOD,
     Block,
@@ -19,9 +19,10 @@ from volbook.models._returns import (
     standardised,
 )
 from volbook.models.garch._filter import LEVEL, LIMIT, MEAN_ABSOLUTE, NEWS, SHOCK
-from volbook.models.garch._likelihood import Likelihood, box
+from volbook.models.garch._likelihood import GAMMA1, Likelihood, box
 
 _NAMES = ("mu", "gamma1", "gamma2", "phi", "d", "eta")
+MOST_LAGS = 20_000
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,10 @@ class EgarchFit(ReturnsFit):
     where :math:`\xi` is the standardised return, :math:`J` is ``lags``, and :math:`\psi_j` are the
     weights of a Gegenbauer process with one AR term. With ``news="absolute"`` the last term is
     Nelson's :math:`\gamma_2 (|\xi| - \sqrt{2/\pi})`, which one outlier moves far less.
+    ``news="bounded"`` is Nelson's with two limits of ours. A shock counts for at most five standard
+    deviations, so that one day cannot blow the variance up. And the fit keeps
+    :math:`\gamma_2 \ge |\gamma_1|`, so that a larger shock is never calmer news: otherwise, in a
+    steady rise, a low variance makes the shocks look large, which drives it lower still.
     The volatility is held within a factor of 33 of ``sd``, the sample's. A day on which it reaches
     that limit has *exploded*.
 
@@ -128,7 +133,7 @@ class EgarchFit(ReturnsFit):
 
     def _likelihood(self, returns: ArrayLike) -> Likelihood:
         unit = (floats(returns) - self.mean) / self.sd
-        return Likelihood(unit, self.lags, self.news == "absolute")
+        return Likelihood(unit, self.lags, self.news)
 
     def _forecast(self, returns: Floats, origins: int, steps: int) -> tuple[Floats, Bools]:
         """Expected variances after each of the last ``origins`` days, and which have exploded."""
@@ -146,7 +151,7 @@ class EgarchFit(ReturnsFit):
     def _log_mean_exp(self, psi: Floats) -> Floats:
         """log E exp(psi * news) for a normal shock, which is infinite for large weights."""
         a, b = psi * self.gamma1, psi * self.gamma2
-        if self.news == "absolute":
+        if self.news != "squared":  # a normal shock all but never reaches the bound
             up, down = (c**2 / 2 + special.log_ndtr(c) for c in (b + a, b - a))
             return np.logaddexp(up, down) - b * MEAN_ABSOLUTE
         precision = np.maximum(1 - 2 * b, 1e-300)
@@ -169,15 +174,15 @@ def fit_egarch(
     """
     if memory not in ("gegenbauer", "long", "short"):
         raise InputError(f"memory must be one of gegenbauer, long, short; got {memory!r}.")
-    if news not in ("squared", "absolute"):
-        raise InputError(f"news must be 'squared' or 'absolute'; got {news!r}.")
-    if not isinstance(lags, int | np.integer) or lags < 1:
-        raise InputError(f"lags must be a whole number of days, such as 1000; got {lags!r}.")
+    if news not in ("squared", "absolute", "bounded"):
+        raise InputError(f"news must be 'squared', 'absolute' or 'bounded'; got {news!r}.")
+    lags = check_count("lags", lags, 1, MOST_LAGS)
     unit, mean, sd = standardised(returns)
-    best = Likelihood(unit, lags, news == "absolute").maximise(memory)
+    best = Likelihood(unit, lags, news).maximise(memory)
     level, gamma1, gamma2, phi, d, omega = best.point.tolist()
     low, high = box(best.memory)
     stopped = (low < high) & ((best.point == low) | (best.point == high))
+    stopped[GAMMA1] |= news == "bounded" and abs(gamma1) == gamma2
     return EgarchFit(
         mu=level + 2 * float(np.log(sd)),
         gamma1=gamma1,

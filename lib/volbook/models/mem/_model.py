@@ -9,7 +9,7 @@ from scipy import special
 
 from volbook._fit import About, Fit
 from volbook._numeric import Floats, floats
-from volbook.errors import InputError
+from volbook.errors import MOST_AHEAD, InputError, check_count
 from volbook.models.mem._design import (
     PROXY,
     TREATMENTS,
@@ -49,8 +49,7 @@ def carry_over(thetas: Floats, follow: Floats) -> Floats:
 
 def look_ahead(first: Floats, drift: Any, carry: Any, floor: Any, horizon: int) -> Floats:
     """The mean of ``horizon`` forecasts, where each is ``drift + carry *`` the one before."""
-    if not isinstance(horizon, int | np.integer) or horizon < 1:
-        raise InputError(f"The horizon must be a whole number of days from 1; got {horizon!r}.")
+    horizon = check_count("horizon", horizon, 1, MOST_AHEAD)
     total = step = np.maximum(first, floor)
     for _ in range(horizon - 1):
         step = np.maximum(drift + carry * step, floor)
@@ -228,7 +227,8 @@ def simulate_mem(
     >>> round(float(y.mean()))
     2
     """
-    if days < 1 or not shape > 0 or not (min(alpha, beta) >= 0 and alpha + beta < 1):
+    days = check_count("days", days)
+    if not shape > 0 or not (min(alpha, beta) >= 0 and alpha + beta < 1):
         raise InputError(
             "A simulation needs days and shape above 0, alpha and beta from 0, and alpha + beta "
             f"below 1; got days={days}, shape={shape}, alpha={alpha}, beta={beta}."

@@ -22,6 +22,7 @@ class MEMStrategies(Forecaster):
     ``regressors`` names some of ``leverage, overnight, intensity, range, jump``, or columns that
     you add to the daily table. Each window uses those that its own days allow. A forecast is
     marked as failed if most of its weight is on fits that did not converge or that hit the floor.
+    ``bounded`` limits what the regressors may do, as in :func:`fit_submodels`.
 
     >>> from volbook.models.mem import simulate_mem
     >>> y = simulate_mem(600, omega=2.0, alpha=0.3, beta=0.6, shape=15)
@@ -42,10 +43,12 @@ class MEMStrategies(Forecaster):
         *,
         focus: Focus = "level",
         information_at: str = "wide",
+        bounded: bool = False,
     ) -> None:
         self.regressors = regressors
         self.focus = focus
         self.information_at = information_at
+        self.bounded = bounded
 
     def roll(self, daily: pd.DataFrame, schedule: Schedule) -> Rolled:
         daily = daily.reset_index(drop=True)
@@ -53,7 +56,12 @@ class MEMStrategies(Forecaster):
             daily = daily.assign(variance=daily["actual"] ** 2)
         data = check_inputs(daily["actual"], make_regressors(daily, self.regressors))
         fits = fit_windows(
-            data, None, schedule.window, last_refits(schedule), pd.Index(schedule.days)
+            data,
+            None,
+            schedule.window,
+            last_refits(schedule),
+            pd.Index(schedule.days),
+            self.bounded,
         )
         selection = select_submodels(fits, focus=self.focus, information_at=self.information_at)
         values = np.stack([selection.forecast(h).to_numpy() for h in schedule.horizons], axis=1)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from volbook._numeric import Bools, Floats, Ints, floats
-from volbook.errors import InputError
+from volbook.errors import InputError, check_count
 from volbook.models.mem._design import (
     MIN_DAYS,
     PROXY,
@@ -26,6 +26,8 @@ from volbook.models.mem._newton import MAX_BETA
 from volbook.models.mem._search import fit_models
 
 _MOST_REGRESSORS = 10
+#: With ``bounded``, the most by which regressors may multiply or divide the narrow forecast.
+MOST_EFFECT = 1.5
 # The gain in log-likelihood below which a fit takes its last step. It ends about 1e-6 from the top.
 _TOLERANCE = 2e-4
 
@@ -65,6 +67,7 @@ class Submodels:
     shape: Floats = field(repr=False)
     scale: Floats = field(repr=False)
     _inner: Standardised = field(repr=False)
+    bounded: bool = False
 
     @property
     def params(self) -> Floats:
@@ -82,8 +85,15 @@ class Submodels:
     def forecast(self, horizon: int = 1) -> Floats:
         """Each submodel's forecast of the mean over ``horizon`` days, as in :class:`MEMFit`.
 
-        None is lower than half the smallest sigma of the narrow model in the window.
+        None is lower than half the smallest sigma of the narrow model in the window. See
+        :func:`fit_submodels` for the bound on what the regressors may do.
         """
+        free = self._unbounded(horizon)
+        if not self.bounded:
+            return free
+        return np.clip(free, free[:, :1] / MOST_EFFECT, free[:, :1] * MOST_EFFECT)
+
+    def _unbounded(self, horizon: int) -> Floats:
         inner = self._inner
         carry = carry_over(inner.thetas, inner.follow[:, None])
         drift = 1.0 + inner.thetas[..., 0] - carry
@@ -91,7 +101,7 @@ class Submodels:
         return inner.centre[:, :1] * ahead
 
     def health(self) -> dict[str, int]:
-        """Counts of the fits, and of those that failed, hit a bound or had a forecast raised."""
+        """Counts of the fits, and of those that failed, hit a bound or had a forecast moved."""
         beta = self._inner.thetas[..., -1]
         flags = {
             "fits": self.available,
@@ -99,11 +109,13 @@ class Submodels:
             "at_bound": (beta <= 0.0) | (beta >= MAX_BETA),
             "floored": self.floored,
         }
+        if self.bounded:
+            flags["bounded"] = self.forecast() != self._unbounded(1)
         return {name: int((flag & self.available).sum()) for name, flag in flags.items()}
 
 
 def fit_windows(
-    data: Inputs, returns: Floats | None, window: int, refits: Ints, dates: pd.Index
+    data: Inputs, returns: Floats | None, window: int, refits: Ints, dates: pd.Index, bounded: bool
 ) -> Submodels:
     """Forecast consecutive days from ``refits[0]`` on, each from the window before its refit."""
     q, count = len(data.names), len(refits)
@@ -177,6 +189,7 @@ def fit_windows(
             information=information[which],
             slopes=slopes,
         ),
+        bounded=bounded,
     )
 
 
@@ -187,6 +200,7 @@ def fit_submodels(
     returns: Any = None,
     window: int | None = None,
     forecast_days: int | None = None,
+    bounded: bool = False,
 ) -> Submodels:
     """Fit the model of :func:`fit_mem` with each of the :math:`2^q` subsets of q regressors.
 
@@ -194,6 +208,11 @@ def fit_submodels(
     With one, forecast each of the last ``forecast_days`` days (by default, all that can be) from
     fits to the ``window`` days before it. A window's own days decide which regressors it uses.
     ``returns`` are needed only for the value at risk.
+
+    The regressors are close to collinear, so their coefficients are large and cancel. After a day
+    far outside the window's range they may not, and the forecast can collapse on the evening of a
+    crash. ``bounded`` keeps each submodel's forecast within a factor of 1.5 of the narrow
+    model's, whatever values the regressors take. The paper has no such rule.
 
     >>> from volbook.models.mem import simulate_mem
     >>> x = np.random.default_rng(0).exponential(size=(700, 2))
@@ -207,14 +226,13 @@ def fit_submodels(
     if window is None:
         if forecast_days is not None:
             raise InputError("forecast_days needs a window: the number of days in each fit.")
-        return fit_windows(data, r, n, np.array([n]), pd.Index(["next"]))
-    if not all(isinstance(value, int | np.integer) for value in (window, forecast_days or 0)):
-        raise InputError(f"Days are whole numbers; got {window=}, {forecast_days=}.")
-    count = n - window if forecast_days is None else forecast_days
+        return fit_windows(data, r, n, np.array([n]), pd.Index(["next"]), bounded)
+    window = check_count("window", window)
+    count = n - window if forecast_days is None else check_count("forecast_days", forecast_days)
     if not 1 <= count <= n - window:
         raise InputError(
             f"The series has {n} days, which leaves {max(n - window, 0)} to forecast after a "
             f"{window}-day window. Pass a shorter window, or forecast_days from 1 to that number."
         )
     days = np.arange(n - count, n)
-    return fit_windows(data, r, window, days, data.index[days])
+    return fit_windows(data, r, window, days, data.index[days], bounded)
