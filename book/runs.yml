@@ -45,13 +45,13 @@ copula-rv:
 
 mem-fic:
   paper:
-    - {asset: axp-rv, end: 2005-12-30, label: paper}
-    - {asset: mcd-rv, end: 2005-12-30, label: paper}
-    - {asset: wmt-rv, end: 2005-12-30, label: paper}
-    - {asset: axp-daily, start: 2001-02-01, end: 2005-12-30, label: paper}
-    - {asset: ge-daily, start: 2001-02-01, end: 2005-12-30, label: paper}
-    - {asset: mcd-daily, start: 2001-02-01, end: 2005-12-30, label: paper}
-    - {asset: wmt-daily, start: 2001-02-01, end: 2005-12-30, label: paper}
+    - {asset: axp-rv, end: 2005-12-30, label: paper, parameters: {bounded: false}}
+    - {asset: mcd-rv, end: 2005-12-30, label: paper, parameters: {bounded: false}}
+    - {asset: wmt-rv, end: 2005-12-30, label: paper, parameters: {bounded: false}}
+    - {asset: axp-daily, start: 2001-02-01, end: 2005-12-30, label: paper, parameters: {bounded: false}}
+    - {asset: ge-daily, start: 2001-02-01, end: 2005-12-30, label: paper, parameters: {bounded: false}}
+    - {asset: mcd-daily, start: 2001-02-01, end: 2005-12-30, label: paper, parameters: {bounded: false}}
+    - {asset: wmt-daily, start: 2001-02-01, end: 2005-12-30, label: paper, parameters: {bounded: false}}
   core: [sp500, nasdaq, wti]
   full:
     - {asset: axp-rv, end: 2007-12-31, label: lesson}  # the paper's design, two years later

@@ -37,6 +37,7 @@ import pandas as pd
 import volbook
 from volbook.copulas import Clayton, Gaussian, Gumbel, pseudo_observations
 from volbook.display import Page, label
+from volbook.display.marks import keep_forecasts
 from volbook.display.text import listing
 from volbook.evaluation.comparison import diebold_mariano
 from volbook.evaluation.exceedance import exceedance, normal_exceedance, rolling_exceedance
@@ -136,6 +137,7 @@ if har.lags != (1, 5, 22):
 # call its annualised square root $y_t$.
 
 # %% tags=["hide-input", "result"]
+page.warn(*daily.warnings)
 page.data(data, *daily.notes)
 page.say(
     "Our measure is the **{measure}**{proxy}. The paper has the five-minute realized range of "
@@ -381,7 +383,7 @@ ours, our_errors = study.evaluate(forecasts)
 
 # %% tags=["hide-input", "result"]
 printed, printed_errors = tables.table_one()
-page.forecasts(forecasts)
+keep_forecasts(page, forecasts, daily.table)
 page.comparison(tables.comparison(ours, our_errors))
 at_bound = result.details.filter(like="_at_bound").sum()
 at_bound = at_bound[at_bound > 0].rename(lambda name: label(name.removesuffix("_at_bound")))

@@ -22,8 +22,8 @@
 # We leave out the GARCH step, so the results are for margins that have been filtered well.
 
 # %% tags=["parameters", "hide-input"] mystnb={"code_prompt_show": "Show the settings", "code_prompt_hide": "Hide the settings"}
-replications = 400  # samples for each rejection rate with no break
-drift_replications = 60  # samples for each size of break and each kind of drift
+replications = 400  # samples for each rejection rate with no break; at most 100,000
+drift_replications = 60  # samples for each size of break and each kind of drift; at most 100,000
 seed = 0  # for all the samples
 
 # %% tags=["hide-input"]
@@ -34,8 +34,11 @@ from volbook.copulas import pseudo_observations
 from volbook.copulas.change_points import scan, segment
 from volbook.copulas.dynamic import draw_along
 from volbook.display import PALETTE, Page, subplots
+from volbook.errors import MOST_DRAWS, check_count
 
 page = Page()
+check_count("replications", replications, 1, MOST_DRAWS)
+check_count("drift_replications", drift_replications, 1, MOST_DRAWS)
 
 # %%
 rng = np.random.default_rng(seed)

@@ -23,12 +23,12 @@ end = None  # last date, or None
 invert = False  # use one over the asset's price, to quote a rate the other way round
 invert_pair = False  # the same for the second asset
 deseasonalise = True  # divide the returns by the weekly pattern of volatility
-max_order = 2  # the largest AR and MA order tried for a margin
-lags = 12  # lags in the ARCH and Ljung-Box tests
+max_order = 2  # the largest AR and MA order tried for a margin; at most 10
+lags = 12  # lags in the ARCH and Ljung-Box tests; at most 1,000
 uniforms = "ranks"  # how residuals reach the unit square: ranks or student
 hold_nu = False  # hold the degrees of freedom fixed while scanning for breaks
 level = 0.05  # significance level of each test for a break
-drift_paths = 20  # break-free histories simulated from the fitted model
+drift_paths = 20  # break-free histories simulated from the fitted model; at most 10,000
 seed = 0  # for those histories and the exercises
 
 # %% tags=["hide-input"]
@@ -52,6 +52,7 @@ from volbook.papers.dynamic_copula.pair import FREQUENCY_NAMES, prepare_pair
 from volbook.papers.dynamic_copula.study import (
     FAMILIES,
     breaks_under_drift,
+    check_settings,
     fit_static,
     to_uniforms,
 )
@@ -59,6 +60,7 @@ from volbook.replication.claims import scorecard
 from volbook.replication.published import published
 
 page = Page()
+check_settings(max_order, lags, drift_paths)
 
 # %% [markdown]
 # ## The question

@@ -18,7 +18,7 @@
 # {cite:t}`peiris2017`, their Table 1, and then check the two tests that the chapter relies on.
 
 # %% tags=["parameters", "hide-input"] mystnb={"code_prompt_show": "Show the settings", "code_prompt_hide": "Hide the settings"}
-replications = 25  # simulated samples for each design and size; the paper has 2,000
+replications = 25  # simulated samples for each design and size; the paper has 2,000; at most 20,000
 seed = 0  # for every simulation
 
 # %% tags=["hide-input"]

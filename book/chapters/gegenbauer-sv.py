@@ -30,10 +30,10 @@ end = None  # last date to use
 window = None  # days in each fit; None is the paper's 2,048, or fewer for a short series
 forecast_days = 500  # forecast the last so many days; None for every day after the first window
 refit_every = 25  # days between estimations; forecasts are made daily
-bootstraps = 199  # simulated samples for each test and for the interval
+bootstraps = 199  # simulated samples for each test and for the interval; 19 to 20,000
 offset = 0.0  # Fuller's offset for zero returns, as a share of the variance; 0.02 is usual
-lags = 1000  # past days in the FIEGARCH and GIEGARCH filters
-news = "squared"  # how those two read a shock's size: squared, as in the paper, or absolute
+lags = 1000  # past days in the FIEGARCH and GIEGARCH filters; at most 20,000
+news = "squared"  # how those two read a shock's size: squared, as in the paper, absolute or bounded
 drop_pole = False  # leave the pole's own frequency out of the likelihood, as the paper does
 smooth_with_sigma = False  # smooth with the shocks' variance for the noise's, as printed
 swap_loss = False  # exchange forecast and proxy in the losses, as the paper does
@@ -45,6 +45,7 @@ import numpy as np
 import pandas as pd
 
 import volbook
+from volbook.display.marks import keep_forecasts
 from volbook.display.movable import movable
 from volbook.display.page import Page
 from volbook.display.style import label
@@ -72,6 +73,7 @@ from volbook.replication.claims import scorecard
 from volbook.workflows import prepare
 
 page = Page()
+study.check_settings(bootstraps, lags, refit_every)
 data = volbook.load(asset, start=start, end=end)
 daily = prepare(data, returns=True)
 span = study.choose_span(data.name, len(daily.table), window, forecast_days)
@@ -157,6 +159,7 @@ switches = {
     "the value at risk from the variance": var_from_variance,
 }
 uncorrected = [name for name, on in switches.items() if on]
+page.warn(*daily.warnings)
 page.data(
     data,
     *daily.notes,
@@ -476,11 +479,15 @@ if stuck := [label(m) for m, e in {"garch": garch, **egarch}.items() if not e.co
 #
 # Each forecast uses only earlier days. An exponential filter can explode after one huge return, so
 # we cap its volatility at 33 times the window's, count the days on the cap, and leave such a model
-# out of every ranking. The lesson on [judging forecasts](../primer/judging-forecasts.py) explains
-# the tools used here.
+# out of every ranking. It can also collapse: when a rise counts as calming news, a low variance
+# makes the next rise look larger still. We keep $\gamma_2 \ge 0$, which is not enough to stop that.
+# Setting `news` to `bounded` does, as [the horse race](horse-race.py) explains, but is no longer the
+# paper's model. The lesson on [judging forecasts](../primer/judging-forecasts.py) explains the tools
+# used here.
 
 # %% tags=["hide-input", "result"]
-page.forecasts(forecasts.table)
+fix = "" if news == "bounded" else "For FIEGARCH and GIEGARCH, -p news bounded prevents most."
+keep_forecasts(page, forecasts.table, daily.table, fix)
 ahead = (returns - returns.mean()).loc[squares.index]
 page.figure(
     draw.forecasts(ahead, forecasts.table[list(study.MODELS)], forecasts.details, year),

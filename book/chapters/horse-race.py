@@ -22,7 +22,7 @@ end = None  # last date of the data to use
 window = 500  # days in each fit
 long_window = 1000  # days in each fit of FIEGARCH, GIEGARCH and Gegenbauer SV
 forecast_days = 1000  # score only the last so many days; None for all
-horizons = [1, 5, 22]  # days ahead; one day is always included
+horizons = [1, 5, 22]  # days ahead; one day is always included; at most 2,520
 benchmark = "har"  # the model to beat: any column of forecasts.csv, such as garch
 model = []  # your own models, each as FILE.py:NAME (or use --model)
 measure = "auto"  # realized_range, realized_variance, scaled_range, daily_range, squared_return
@@ -72,7 +72,7 @@ race = run_race(
     horizons=horizons,
     rescale=rescale,
 )
-page.forecasts(race.table)
+page.forecasts(race.table, race.stand_ins())
 qlike = losses(race, "qlike")
 result = standings(qlike, benchmark, seed=seed)
 page.figure(
@@ -94,6 +94,7 @@ show.answer(page, result, benchmark)
 # annualised square root.
 
 # %% tags=["hide-input", "result"]
+page.warn(*daily.warnings)
 page.data(data, *daily.notes, *race.notes)
 page.say(
     "The target is the **{measure}**{proxy}. Every model is scored on the same {n:,} days, from "
@@ -134,13 +135,16 @@ if daily.measure == "squared_return" and benchmark == "har":
 # window, and sit out if the series cannot supply it. A model that is ready too late to be scored
 # still joins the combinations below, from the day on which it is ready.
 #
-# FIEGARCH and GIEGARCH can *explode*: one extreme return sends their variance to an absurd level. A
-# desk would not use such a number, so on those days the mean of the last 22 days stands in. The main
-# tables mark such a model with †.
+# Two families race in a safer form than their papers'. The MEM's regressors are close to collinear,
+# so their coefficients are large and cancel, until a day unlike any in the window: the forecast can
+# then collapse on the evening of a crash. Here they may move the narrow model's forecast by a factor
+# of 1.5 at most. FIEGARCH and GIEGARCH feed each shock back through an exponential, so one large
+# fall can blow them up, and a steady rise that counts as calming news can drive them to zero. Here
+# they read a shock's absolute size, up to five standard deviations, and its size must count for at
+# least as much as its sign.
 
 # %% tags=["hide-input", "result"]
 show.entrants(page, race)
-show.stand_ins(page, race)
 
 # %% [markdown]
 # ## The rules
@@ -158,36 +162,42 @@ show.stand_ins(page, race)
 #
 # $$
 # \hat y_t^2 = c_t \, f_t^2, \qquad
-# c_t = \frac{\sum_{s=t-250}^{t-1} y_s^2}{\sum_{s=t-250}^{t-1} f_s^2} .
+# c_t = \frac{1}{250} \sum_{s=t-250}^{t-1} \min\Big(\frac{y_s^2}{f_s^2},\; 8 q_t\Big) ,
 # $$
 #
-# The sums stop at yesterday. A multiplier fitted to the whole sample would be
+# where $q_t$ is the ninth decile of those 250 ratios. Without that cap, one day of a thousand times
+# the usual variance would double the forecasts for a year. With it, such a day adds a few percent,
+# and reacting to it is left to the models.
+#
+# The sum stops at yesterday. A multiplier fitted to the whole sample would be
 # {term}`look-ahead bias`: it would tell each model how calm the coming years will be. Early in a
 # series we accept 60 days in place of 250. Here is the rule for HAR on the last day, by hand.
 
 # %%
-own = race.unscaled[1]["har"].to_numpy()
-y = race.table["actual"].to_numpy()
-c = (y[-251:-1] ** 2).sum() / (own[-251:-1] ** 2).sum() if len(y) > 250 else np.nan
-by_hand = np.sqrt(c) * own[-1]
+own = race.unscaled[1]["har"]
+ratios = (race.table["actual"] ** 2 / own**2).iloc[-251:-1]
+c = ratios.clip(upper=8 * ratios.quantile(0.9)).mean()
+by_hand = np.sqrt(c) * own.iloc[-1]
 
 # %% tags=["hide-input"]
-if np.isfinite(by_hand) and rescale == "all":
+if len(ratios) == 250 and rescale == "all" and not race.stand_ins()["har"].iloc[-1]:
     page.say(
         "HAR's own forecast is {own:.3f}%. Rescaled by hand it is {hand:.3f}%, and the library "
         "has {library:.3f}%.",
-        own=own[-1],
+        own=own.iloc[-1],
         hand=by_hand,
         library=race.table["har"].iloc[-1],
     )
 else:
-    page.say("That check needs 251 scored days and `rescale = all`, so this run skips it.")
+    page.say(
+        "That check needs 251 scored days, `rescale = all` and no stand-in, so this run skips it."
+    )
 page.figure(
     draw.scales(race),
     "scales",
     caption="What each model’s own forecast is multiplied by. A line away from 1 means that the "
-    "model aims at another quantity, or has been wrong for a year. A step that lasts 250 days is "
-    "one large surprise passing through the sums.",
+    "model aims at another quantity, or has been wrong for a year. A small step that lasts 250 "
+    "days is one large surprise passing through the sum.",
     alt="Lines over time of the multiplier for a few models, with a rule at one.",
 )
 page.table(
@@ -200,6 +210,18 @@ page.table(
     fold=True,
     data=race.unscaled[1],
 )
+
+# %% [markdown]
+# ### No absurd numbers
+#
+# A model can still fail, and a desk would not use a forecast of 500% in a calm market. Our yardstick
+# is the mean of three moving averages of $y$, with half-lives of 2, 12 and 60 days, rescaled like
+# any entrant. A forecast above three times the yardstick, or below a third of it, is *implausible*.
+# The nearest plausible value stands in for it, or the yardstick itself if the model gave no number.
+# A stand-in is scored, but joins no combination, and the main tables mark its model with †.
+
+# %% tags=["hide-input", "result"]
+show.stand_ins(page, race)
 
 # %% [markdown]
 # ### Two ways to keep score
@@ -228,9 +250,10 @@ page.table(
 # $$
 #
 # Up to a constant, half of QLIKE is minus a normal log-likelihood. So these are the odds that a
-# Bayesian would give the models, if she forgot everything older than three months. Weights that
-# learn can drop a bad model, but they also chase noise, and the plain average is famously hard to
-# beat.
+# Bayesian would give the models, if she forgot everything older than three months. A crash would
+# hand all the weight to whichever model had cried wolf, so each day's loss is first kept within 2 of
+# the median model's. Weights that learn can drop a bad model, but they also chase noise, and the
+# plain average is famously hard to beat.
 
 # %% tags=["hide-input"]
 page.figure(
@@ -386,10 +409,12 @@ else:
 #
 # Longer horizons set two traps. A 22-day forecast made last week cannot be judged yet, so the sums
 # behind the scales and the weights must stop $h$ days ago, and the weights' exponent is divided by
-# $h$. And two forecasts made a day apart share 21 of their 22 days, so a thousand of them hold only
-# about 45 separate months. Our standard errors therefore allow for correlation over at least
-# $2(h - 1)$ days, the bootstrap draws blocks that average at least $2h$ days, and a winner needs
-# $20h$ scored days. Even so, tests at 22 days reject a little too often: distrust a narrow win.
+# $h$. One wild day is in $h$ outcomes, so in the scales it counts for at most 20 times the mean
+# variance of the quarter before it. And two forecasts made a day apart share 21 of their 22 days,
+# so a thousand of them hold only about 45 separate months. Our standard errors therefore allow for
+# correlation over at least $2(h - 1)$ days, the bootstrap draws blocks that average at least $2h$
+# days, and a winner needs $20h$ scored days. Even so, tests at 22 days reject a little too often:
+# distrust a narrow win.
 
 # %%
 ahead = {("qlike", 1): result, ("mse", 1): result_mse}
@@ -421,17 +446,24 @@ for name in ("qlike", "mse"):
 # A volatility forecast gives the width of tomorrow's distribution but not its shape, and the normal
 # shape has too thin a tail. We let each model's past supply the shape, which is called *filtered
 # historical simulation* {cite:p}`baroneadesi1999`. Divide each of the last 500 losses by the
-# forecast made for its day, $z_s = -r_s / \hat y_s$, and sort them from the worst down. At 99%,
+# forecast made for its day, $z_s = -r_s / \hat y_s$, and sort them from the worst down. The fifth would do
+# for a 99% limit, and the mean of the four beyond it for the shortfall. But one crash among those
+# four would rule the shortfall for two years. So we fit a curve to the worst fifty. Far enough out,
+# the excesses over a threshold $u$ follow a generalised Pareto distribution, with a scale $\beta$
+# and a shape $\xi$ {cite:p}`mcneil2000`. With $u$ the 51st loss, and a chance $p$ of a violation,
 #
 # $$
-# \text{VaR}_t = \hat y_t \, z_{(5)}, \qquad
-# \text{ES}_t = \hat y_t \, \frac{z_{(1)} + z_{(2)} + z_{(3)} + z_{(4)}}{4} .
+# \frac{\text{VaR}_t}{\hat y_t} = z_p
+#   = u + \frac{\beta}{\xi} \Big[\Big(\frac{51}{501\,p}\Big)^{\xi} - 1\Big], \qquad
+# \frac{\text{ES}_t}{\hat y_t} = \frac{z_p + \beta - \xi u}{1 - \xi} .
 # $$
 #
-# The units of $\hat y$ cancel, and so does any steady bias. The price is noise: the shortfall rests
-# on four days. Early in a series we accept 100 past losses; if none lies beyond the VaR, the gaps
-# among the worst five set the shortfall. For $h$ days we use the $h$-day
-# forecast times $\sqrt h$, which assumes that the shape stays the same.
+# An excess counts for at most ten times the median excess. Fifty points say little about the shape,
+# so we take it halfway between their estimate and 0.2, a usual value for daily returns, and within 0
+# to 0.4. The units of $\hat y$ cancel, and so does any steady bias. Early in a series we accept 100
+# past losses, and fit the worst tenth. For $h$ days we use the $h$-day forecast times $\sqrt h$,
+# which assumes that the shape stays the same. None of this foresees a loss of a kind that the past
+# did not hold, such as the end of a currency's peg.
 #
 # A {term}`backtest` then asks four questions.
 #
@@ -534,9 +566,9 @@ page.say("The blend has {ratio:.3f} times HAR's QLIKE.", ratio=blend_ratio)
 #
 # ## What the race cannot tell you
 #
-# **These are not the papers' own contests.** We rescale every forecast, score variance where two of
-# the papers score volatility, and use one set of windows. A model can lose here and be right about
-# the question that its authors asked. Their chapters test that.
+# **These are not the papers' own contests.** We bound two families of models, rescale every forecast,
+# score variance where two of the papers score volatility, and use one set of windows. A model can
+# lose here and be right about the question that its authors asked. Their chapters test that.
 #
 # **Rescaling is not free.** A multiplier taken from one year is itself a noisy estimate, and a model
 # that was already on the right scale pays for that noise. Setting `rescale` to `returns` leaves the

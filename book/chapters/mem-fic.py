@@ -26,6 +26,7 @@ measure = "auto"  # realized_variance, realized_range, scaled_range, daily_range
 overnight = False  # add the overnight move to the measure of volatility
 zeros = "floor"  # what to do with a day of zero volatility: floor or drop
 variables = ["leverage", "overnight", "intensity", "range", "jump"]  # the regressors on offer
+bounded = True  # limit how far the regressors move a forecast; False is the paper's rule
 focus = "level"  # what the FIC aims at: level (the paper's) or forecast
 information_at = "wide"  # where the FIC's derivatives are taken: wide or narrow
 summed_information = False  # sum the information over the days, in place of averaging it
@@ -42,6 +43,7 @@ from scipy import integrate, optimize, stats
 
 import volbook
 from volbook.display import Page
+from volbook.display.marks import keep_forecasts
 from volbook.display.tables import p_value
 from volbook.display.text import listing
 from volbook.evaluation.comparison import confidence_set, diebold_mariano
@@ -79,19 +81,20 @@ options = {
 # best estimates the single number that the forecaster cares about. The tool for that is the
 # focused information criterion, or {term}`FIC`. On four New York stocks in 2004 and 2005 they find
 # that it beats a model with no extra variables, where the two standard rules for choosing a model,
-# {term}`AIC` and {term}`BIC`, often do not. The whole experiment is the four lines of code below,
+# {term}`AIC` and {term}`BIC`, often do not. The whole experiment is the five lines of code below,
 # and the rest of the chapter explains them.
 
 # %%
 y = np.sqrt(daily.table["variance"])  # each day's volatility, in percent a day
 x = regressors(daily.table, variables)
-fits = fit_submodels(y, x, returns=daily.table["return"], window=window, forecast_days=days)
+r = daily.table["return"]
+fits = fit_submodels(y, x, returns=r, window=window, forecast_days=days, bounded=bounded)
 selection = select_submodels(fits, **options)
 
 # %% tags=["hide-input", "result"]
 study = steps.Study(daily, x, selection, opportunity_cost, sign_slip)
 tables = Tables(page, study, stock)
-page.forecasts(study.forecasts)
+keep_forecasts(page, study.forecasts, daily.table, "" if bounded else "Try -p bounded true.")
 page.figure(
     figures.series(study),
     "series",
@@ -152,6 +155,7 @@ if numbers.stock_of(data.name) != stock or not paper.in_paper_years(data.name, s
         f"The paper's numbers for {stock} in 2004 and 2005 appear beside ours as a guide to their "
         "size and pattern. Our asset or years differ, so they are not meant to match."
     )
+page.warn(*daily.warnings)
 page.data(data, *notes)
 
 # %% [markdown]
@@ -552,7 +556,7 @@ tables.var_losses(losses)
 # of violations is weak praise.
 
 # %% tags=["hide-input", "result"]
-as_in_paper = not overnight and focus == "level" and len(fits.include.columns) == 5
+as_in_paper = not (overnight or bounded) and focus == "level" and len(fits.include.columns) == 5
 replication = paper.is_replication(data.name, study, as_in_paper)
 findings = paper.judge_study(study)
 page.scorecard(scorecard(findings, replication))
@@ -682,6 +686,12 @@ caption = "The largest FIC-MSE weight on the last day, with the same data in two
 page.table(pd.DataFrame(largest), "weights_and_units", caption=caption, formats=".3f")
 
 # %% [markdown]
+# **A limit on the regressors.** They overlap so much that their coefficients can be large and of
+# opposite signs. On ordinary days these cancel. After a day unlike any in the window they may not,
+# and a wide model can forecast calm on the evening of a crash. So by default no submodel may differ
+# from the narrow one by more than a factor of 1.5. The paper has no such limit: `--paper` turns
+# `bounded` off, and only such a run counts as a replication.
+#
 # **Smaller choices.** The paper does not name the window of its main results; we take 600 days,
 # where its Tables 4 and 5 agree. We lag each regressor once, and leave it uncentred, which moves
 # only $\omega$. (The published intercepts suggest centred ones.) Coefficients may be negative, so a

@@ -22,9 +22,9 @@
     Some models aim at the variance of returns, and some at the measure's mean or median. So stretch
     each forecast $f_t$ by its own record:
 
-    $$\hat y_t^2 = f_t^2 \;\frac{\sum_{s=t-250}^{t-1} y_s^2}{\sum_{s=t-250}^{t-1} f_s^2}$$
+    $$\hat y_t^2 = f_t^2 \cdot \frac{1}{250} \sum_{s=t-250}^{t-1} \min\Big(\frac{y_s^2}{f_s^2},\; \text{cap}\Big)$$
   ask: Why not fit one multiplier to the whole sample?
-  notes: It would tell each model how calm the coming years will be.
+  notes: It would tell each model how calm the coming years will be. The cap keeps one crash from ruling a year.
 
 - title: What each model is multiplied by
   figure: scales

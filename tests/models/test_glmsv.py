@@ -198,7 +198,10 @@ def test_the_bootstrap_has_its_size_where_the_chi_square_has_not():
         (lambda: fit_glmsv(np.arange(200.0), "medium"), "memory must be"),
         (lambda: log_squares(np.zeros(200)), "never vary"),
         (lambda: log_squares([1.0, 2.0], offset=-1), "offset"),
-        (lambda: memory_test(np.arange(200.0), "long", draws=5), "19 draws"),
+        (
+            lambda: memory_test(np.arange(200.0), "long", draws=5),
+            "draws must be a whole number from 19",
+        ),
         (lambda: Smoother(replace(CYCLE, days=100)).signal(np.ones(99)), "100 days"),
     ],
 )

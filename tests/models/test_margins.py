@@ -81,7 +81,10 @@ def test_many_tied_returns_give_finite_residuals_and_a_scan():
     [
         (lambda: fit_margin(np.arange(50.0)), "100 returns"),
         (lambda: fit_margin(np.ones(200)), "constant"),
-        (lambda: fit_margin(np.arange(200.0), Orders(arch=0)), "at least 1"),
+        (
+            lambda: fit_margin(np.arange(200.0), Orders(arch=0)),
+            "arch must be a whole number from 1",
+        ),
         (lambda: select_margin(np.arange(200.0), -1), "max_order"),
         (lambda: scan_margin(np.full(200, np.nan)), "finite"),
     ],

@@ -49,7 +49,7 @@ def test_a_model_cannot_damage_the_data_and_bad_forecasts_are_marked():
         (yesterday, {"window": 0}, "window must be a whole number"),
         (yesterday, {"window": 300, "forecast_days": -1}, "forecast_days must be"),
         ([yesterday, yesterday], {}, "name of its own"),
-        (lambda past, horizon: "high", {"window": 300}, "returned a str"),
+        (lambda past, horizon: "high", {"window": 300}, "returned 'high'"),
         (HAR(), {"window": 30}, "at least 60"),
     ],
 )

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 import volbook
@@ -32,6 +33,7 @@ def everything(race):
     parts["low"], parts["high"] = race.interval()
     for h in HORIZONS:
         parts[f"measure {h}"] = race.forecasts[h][race.models]
+        parts[f"marks {h}"] = 1.0 * race.stand_ins(h)
         parts[f"returns {h}"] = race.on_returns[h][race.models]
         for level in (0.99, 0.975):
             parts[f"var {level} {h}"], parts[f"es {level} {h}"] = race.risk(level, h)
@@ -85,12 +87,15 @@ def test_rescaling_and_combinations_match_a_loop(daily, race, h):
     own = race.unscaled[h].to_numpy() ** 2
 
     def scaled(t):
-        past = slice(t - h - 249, t - h + 1)
-        return own[t] * x[past].sum() / own[past].sum(axis=0)
+        ratios = (x[:, None] / own)[t - h - 249 : t - h + 1]
+        return own[t] * np.minimum(ratios, 8 * np.quantile(ratios, 0.9, axis=0)).mean(axis=0)
+
+    def excess(s):
+        loss = x[s] / scaled(s) + np.log(scaled(s))
+        return np.clip(loss - np.median(loss), -2, 2)
 
     t = 700
-    loss = sum(x[s] / scaled(s) + np.log(scaled(s)) for s in range(t - h - 59, t - h + 1))
-    weights = np.exp(-loss / (2 * h))
+    weights = np.exp(-sum(map(excess, range(t - h - 59, t - h + 1))) / (2 * h))
     expected = [x[t], *scaled(t), scaled(t).mean(), scaled(t) @ weights / weights.sum()]
     assert (race.forecasts[h].iloc[t] ** 2).tolist() == pytest.approx(expected)
 
@@ -102,9 +107,11 @@ def test_a_models_unit_cancels_and_weights_are_shares(seed, h, unit):
     scaled = own * scales(target, own, h)
     pd.testing.assert_frame_equal(unit * own * scales(target, unit * own, h), scaled)
     assert scaled.dropna().index[0] == 59 + h
-    assert np.allclose(loss_weights(target, scaled, h).dropna().sum(axis=1), 1)
-    for _, mix in combinations(target, scaled, h).dropna().items():
-        assert mix.between(scaled.dropna().min(axis=1), scaled.dropna().max(axis=1)).all()
+    marked = pd.DataFrame(rng.random(own.shape) < [0.3, 0.3, 0])
+    weights, kept = loss_weights(target, scaled, h, marked), scaled.mask(marked).iloc[59 + h :]
+    assert np.allclose(weights.iloc[59 + h :].sum(axis=1), 1)
+    for _, mix in combinations(scaled, weights, marked).dropna().items():
+        assert mix.between(kept.min(axis=1) * (1 - 1e-12), kept.max(axis=1) * (1 + 1e-12)).all()
 
 
 def test_rescaling_can_leave_models_of_the_measure_alone(daily):
@@ -116,11 +123,16 @@ def test_rescaling_can_leave_models_of_the_measure_alone(daily):
 
 def test_risk_follows_the_chapters_formula(daily, race):
     z = np.sort(-daily["return"].iloc[-501:-1] / race.table["har"].iloc[-501:-1])[::-1]
+    excess = z[:50] - z[50]
+    first, second = stats.lmoment(excess, [1, 2])
+    shape = np.clip((2 - first / second + 0.2) / 2, 0, 0.4)
+    tail = stats.genpareto(shape, z[50], first * (1 - shape))
+    limit = tail.isf(0.01 * 501 / 51)
     for h in HORIZONS:
         var, es = race.risk(0.99, h)
         spread = race.forecasts[h]["har"].iloc[-1] * np.sqrt(h)
-        assert var["har"].iloc[-1] == pytest.approx(spread * z[4])
-        assert es["har"].iloc[-1] == pytest.approx(spread * z[:4].mean())
+        assert var["har"].iloc[-1] == pytest.approx(spread * limit)
+        assert es["har"].iloc[-1] == pytest.approx(spread * tail.expect(lb=limit, conditional=True))
     low, high = (bound["har"].dropna() for bound in race.interval())
     assert race.table["actual"][low.index].between(low, high).mean() == pytest.approx(0.9, abs=0.03)
 
@@ -199,8 +211,9 @@ def test_a_readers_model_is_patched_counted_and_kept_out_of_the_combinations(dai
     assert with_it.entrants.loc["patchy", "failed"] == 1
     assert with_it.stand_ins().stack().loc[lambda s: s].index.tolist() == [(gap, "patchy")]
     assert np.isnan(with_it.unscaled[1].loc[gap, "patchy"])
-    scored = with_it.table.loc[gap, "patchy"] / np.sqrt(with_it.scales.loc[gap, "patchy"])
-    assert scored == pytest.approx(daily.actual[228:250].mean())
+    recent = sum(daily.actual.ewm(halflife=days).mean().shift() for days in (2, 12, 60)) / 3
+    factor = ((daily.actual / recent) ** 2)[:250].mean()
+    assert with_it.table.loc[gap, "patchy"] == pytest.approx(recent[gap] * factor**0.5)
 
 
 class Fragile(ReturnsForecaster):
@@ -242,7 +255,11 @@ def test_a_model_file_may_hold_a_function_or_a_class(tmp_path, daily, source):
         ("def mine(:", "SyntaxError"),
         ("def mine(past, horizon):\n return past['x']", r"KeyError: 'x' \(m.py, line 2\)"),
         ("def mine(past, horizon): return -1", "no usable forecast"),
-        ("def mine(past, horizon): pass", "returned a NoneType"),
+        ("def mine(past, horizon): return 1e200", "no usable forecast"),
+        ("def mine(past, horizon): return 10**400", "returned 10000"),
+        ("import sys\ndef mine(past, horizon): sys.exit(0)", r"SystemExit: 0 \(m.py, line 2\)"),
+        ("class mine:\n def __init__(self): raise SystemExit", "could not be made: SystemExit"),
+        ("def mine(past, horizon): pass", "returned None"),
     ],
 )
 def test_a_bad_model_file_is_explained(tmp_path, daily, source, message):

@@ -6,6 +6,7 @@ import pytest
 from scipy.signal import lfilter
 
 import volbook
+from tests.support.simulate import ohlcv
 from volbook.cli import main
 from volbook.display.forecast import forecast_text
 from volbook.models.garch import RiskMetrics
@@ -144,3 +145,30 @@ def test_the_readable_table_names_both_dates(small_field, capsys):
     assert "Monday 2011-01-03, from data to 2010-12-31" in lines[0]
     assert len([line for line in lines if line.endswith("/250")]) == 4
     assert max(map(len, lines)) <= 80
+
+
+def test_a_warning_reaches_the_terminal_the_table_the_csv_and_python(small_field, tmp_path, capsys):
+    bars = ohlcv(800)[["close"]]
+    bars.iloc[-100:] = bars.iloc[-101]
+    bars.to_csv(file := tmp_path / "gone.csv")
+    table = volbook.forecast(file)
+    assert "stood still for the last 100 days" in table.attrs["warnings"][0]
+    assert table["warning"].str.startswith(table.attrs["warnings"][0]).all()
+
+    assert main(["forecast", str(file), "--csv"]) == 0
+    out, err = capsys.readouterr()
+    assert pd.read_csv(io.StringIO(out))["warning"].str.contains("stood still").all()
+    lines = [line.startswith("Warning: gone: ") for line in err.splitlines()]
+    assert lines == sorted(lines) and lines[-1]  # after every routine note
+    assert forecast_text(table, "har").splitlines()[1].startswith("WARNING: The price has stood")
+
+
+def test_files_of_one_name_are_told_apart(small_field, tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    files = ["a/px.csv", "b/px.csv", "b/other.csv"]
+    for seed, file in enumerate(files):
+        (tmp_path / file).parent.mkdir(exist_ok=True)
+        ohlcv(600, seed).to_csv(file)
+    assert main(["forecast", *files, "--csv"]) == 0
+    names = pd.read_csv(io.StringIO(capsys.readouterr().out))["asset"].unique()
+    assert names.tolist() == ["a/px.csv", "b/px.csv", "other"]

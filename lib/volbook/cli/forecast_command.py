@@ -3,6 +3,8 @@
 import argparse
 import contextlib
 import sys
+from collections import Counter
+from pathlib import Path
 from typing import Any
 
 from volbook.cli.reading_flags import add_reading_flags, reading_options
@@ -46,20 +48,29 @@ def _forecast(args: argparse.Namespace) -> int:
 
     from volbook.display.forecast import forecast_text
     from volbook.display.text import csv_text
+    from volbook.publish.progress import note
     from volbook.workflows.tomorrow import forecast
 
     settings = {name: getattr(args, name) for name in _SETTINGS} | reading_options(args)
     statuses, first = {0}, True
+    stems, taken = Counter(Path(asset).stem for asset in assets), set()
     for asset in assets:
         try:
             with contextlib.redirect_stdout(sys.stderr):  # a reader's model may print
                 table = forecast(asset, **settings)
         except (InputError, OSError) as error:
-            print(f"volbook: {error}", file=sys.stderr)
+            note(f"volbook: {error}")
             statuses.add(2 if isinstance(error, InputError) else 1)
             continue
-        for note in table.attrs["notes"]:
-            print(f"{table['asset'].iloc[0]}: {note}", file=sys.stderr)
+        name, warnings = table["asset"].iloc[0], table.attrs["warnings"]
+        if stems[Path(asset).stem] > 1 or name in taken:  # files of one name, in several places
+            table["asset"] = name = table.attrs["title"] = asset
+        taken.add(name)
+        for text in table.attrs["notes"]:
+            if text not in warnings:
+                note(f"{name}: {text}")
+        for text in warnings:  # last, so that they are seen
+            note(f"Warning: {name}: {text}")
         if args.csv:
             print(csv_text(table, index=False, header=first), end="", flush=True)
         else:

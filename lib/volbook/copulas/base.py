@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from volbook._numeric import Floats
 from volbook.copulas.fitting import CopulaFit, maximum_likelihood
-from volbook.errors import InputError
+from volbook.errors import InputError, check_count
 
 _EDGE = 1e-12
 
@@ -79,6 +79,7 @@ class Copula(ABC):
 
     def sample(self, n: int, seed: int | np.random.Generator = 0) -> tuple[Floats, Floats]:
         """``n`` independent draws of U and V."""
+        n = check_count("n", n, 0, 10**8)
         u, p = np.random.default_rng(seed).random((2, n))
         return u, self.inverse_conditional(p, u)
 
@@ -92,6 +93,7 @@ class Copula(ABC):
         ``lags`` to allow for serial dependence too. The fit takes the dates of ``v``, or else of
         ``u``, if that is a Series.
         """
+        lags = check_count("lags", lags, 0)
         return maximum_likelihood(self, uniforms(u), uniforms(v), ranks, lags)._fitted_to(v, u)
 
     @abstractmethod

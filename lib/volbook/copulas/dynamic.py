@@ -14,7 +14,7 @@ from volbook._fit import About, Fit
 from volbook._numeric import Floats, floats
 from volbook.copulas._curvature import covariance
 from volbook.copulas._student_pairs import NU_RANGE, checked_pairs, log_density, scores
-from volbook.errors import InputError
+from volbook.errors import InputError, check_count
 
 __all__ = ["DynamicFit", "draw_along", "fit_dynamic", "simulate_dynamic"]
 
@@ -209,6 +209,7 @@ def simulate_dynamic(
     >>> rho.round(6).tolist()
     [0.3, 0.3, 0.3]
     """
+    n = check_count("n", n)
     if not (nu > 2 and abs(start) < 1 and abs(s1) <= 1 and n > 0):
         raise InputError("A simulation needs n > 0, nu > 2, |s1| <= 1 and |start| < 1.")
     x, noise = _spherical(n, nu, seed)

@@ -42,8 +42,12 @@ def forecast_text(table: pd.DataFrame, benchmark: str) -> str:
         f"{_printable(benchmark)} is 1; small gaps are noise. hits: days beyond the 99% VaR."
     )
     if table["stand_in"].any():
-        key += " *: not this model's forecast, which was unusable, but the last 22 days' mean."
-    return "\n".join([title, "", *rows, "", textwrap.fill(key, 80)])
+        key += " *: a stand-in, since the model's own forecast was implausible or missing."
+    warnings = (
+        textwrap.fill(f"WARNING: {_printable(text)}", 80, break_on_hyphens=False)
+        for text in table.attrs["warnings"]
+    )
+    return "\n".join([title, *warnings, "", *rows, "", textwrap.fill(key, 80)])
 
 
 def _printable(text: str) -> str:

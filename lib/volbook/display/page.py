@@ -16,8 +16,9 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from volbook.data.asset import Asset
-from volbook.display.tables import Format, scrolling, table_html
+from volbook.display.tables import Format, scrolling, table_html, warning_html
 from volbook.display.text import fill, listing, write_csv
+from volbook.replication.runs import WARNINGS_FILE
 
 _DPI = 160
 
@@ -33,11 +34,25 @@ class Page:
         folder = folder or os.environ.get("VOLBOOK_OUT")
         self.folder = Path(folder) if folder else None
         self._styled = False
+        self._warnings: list[str] = []
 
     def say(self, template: str, /, **values: Any) -> None:
         """Show a Markdown sentence. ``values`` fill it as in ``str.format``, and stay text."""
         text = fill(template, **values)
         display({"text/markdown": text, "text/plain": text}, raw=True)
+
+    def warn(self, *texts: str) -> None:
+        """Show what should make a reader doubt the numbers. Each text is shown once.
+
+        A run repeats it on the terminal, at the top of its report and in its scorecard.
+        """
+        for text in texts:
+            if text not in self._warnings:
+                self._warnings.append(text)
+                self.html(warning_html(text), f"Warning: {text}")
+        if self.folder and self._warnings:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            (self.folder / WARNINGS_FILE).write_text(json.dumps(self._warnings), encoding="utf-8")
 
     def html(self, markup: str, description: str) -> None:
         """Show HTML that the caller has escaped, with a ``description`` for plain-text readers."""
@@ -89,15 +104,15 @@ class Page:
 
     def data(self, asset: Asset, *notes: str) -> None:
         """Say what was loaded and how it was cleaned; ``notes`` are the chapter's own steps."""
+        self.warn(*asset.warnings)
         series = asset.bars if asset.realized is None else asset.realized
         unit = "intraday bars" if asset.intraday and asset.realized is None else "days"
         summary = (
             f"{len(series):,} {unit}, {series.index[0]:%Y-%m-%d} to {series.index[-1]:%Y-%m-%d}. "
             f"Source: {asset.source.credit.rstrip('.')}."
         )
-        steps = "".join(
-            f"<li>{html.escape(text)}</li>" for text in (*(n.text for n in asset.report), *notes)
-        )
+        texts = (*(note.text for note in asset.report), *notes)
+        steps = "".join(f"<li>{html.escape(t)}</li>" for t in texts if t not in self._warnings)
         self.html(
             f'<div class="vb-data"><p><strong>{html.escape(asset.title)}</strong>: '
             f"{html.escape(summary)}</p>{f'<ul>{steps}</ul>' if steps else ''}</div>",
@@ -110,7 +125,8 @@ class Page:
         ``about`` replaces the sentence that calls the run a replication or an extension.
         """
         if self.folder:
-            write_csv(card.drop(columns="rule"), self.folder / "scorecard.csv", index=False)
+            kept = card.drop(columns="rule").assign(warning=" ".join(self._warnings))
+            write_csv(kept, self.folder / "scorecard.csv", index=False)
         counts = listing(
             f"{n} {_COUNTED[v][n > 1]}" for v, n in card["verdict"].value_counts().items()
         )
@@ -128,8 +144,15 @@ class Page:
             table_html(rules), "scorecard-rules", "How each claim is judged", fold=True
         )
 
-    def forecasts(self, table: pd.DataFrame) -> None:
-        """Keep the daily forecasts, ``actual`` and a column a model, in the run folder."""
+    def forecasts(self, table: pd.DataFrame, marked: pd.DataFrame | None = None) -> None:
+        """Keep the daily forecasts, ``actual`` and a column a model, in the run folder.
+
+        ``marked`` is true for those that are not to be trusted. If there are any, a last column of
+        that name lists each day's models.
+        """
+        if marked is not None and marked.any(axis=None):
+            names = (";".join(marked.columns[row]) for row in marked.to_numpy(dtype=bool))
+            table = table.assign(marked=pd.Series(names, marked.index))
         if self.folder:
             write_csv(table.rename_axis("date"), self.folder / "forecasts.csv")
 

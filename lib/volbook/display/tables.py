@@ -53,6 +53,11 @@ def verdict_badge(verdict: str) -> str:
     return f'<span class="vb-verdict vb-{kind}">{mark} {html.escape(verdict)}</span>'
 
 
+def warning_html(text: str) -> str:
+    """A warning in a box of its own."""
+    return f'<p class="vb-warning" role="note"><strong>Warning.</strong> {html.escape(text)}</p>'
+
+
 def scrolling(table: str, name: str) -> str:
     """A table's HTML in a box that scrolls sideways, by keyboard too. ``name`` is plain text."""
     box = f'class="vb-scroll" tabindex="0" role="group" aria-label="{html.escape(name)}"'

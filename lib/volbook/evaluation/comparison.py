@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import special
 
 from volbook._numeric import Floats
-from volbook.errors import InputError
+from volbook.errors import MOST_AHEAD, MOST_DRAWS, InputError, check_count
 
 __all__ = [
     "MeanTest",
@@ -75,6 +75,9 @@ def diebold_mariano(
     >>> diebold_mariano([4, 5, 7, 4, 6], [3, 5, 4, 2, 5]).statistic > 1.645
     True
     """
+    horizon = check_count("horizon", horizon, 1, MOST_AHEAD)
+    if lags is not None:
+        lags = check_count("lags", lags, 0)
     from statsmodels.stats.sandwich_covariance import S_hac_simple
 
     a, b = _columns(loss_a, loss_b).T
@@ -136,6 +139,8 @@ def confidence_set(
     >>> confidence_set(pd.DataFrame(noise + [0, 1], columns=["good", "bad"])).to_dict()
     {'good': 1.0, 'bad': 0.0}
     """
+    horizon = check_count("horizon", horizon, 1, MOST_AHEAD)
+    replications = check_count("replications", replications, 1, MOST_DRAWS)
     from arch.bootstrap import MCS
 
     values = _columns(*(losses[name] for name in losses.columns))
@@ -155,6 +160,8 @@ def confidence_set(
 
 
 def _regress(data: Floats, weighted: bool, lags: int | None) -> Regression:
+    if lags is not None:
+        lags = check_count("lags", lags, 0)
     import warnings
 
     from statsmodels.regression.linear_model import WLS

@@ -6,9 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from volbook._numeric import Floats, floats
-from volbook.errors import InputError
+from volbook.errors import InputError, check_count
 
 __all__ = ["Diagnostic", "anderson_darling", "arch_lm", "jarque_bera", "ljung_box"]
+
+MOST_LAGS = 1000
 
 
 class Diagnostic(NamedTuple):
@@ -40,9 +42,10 @@ def arch_lm(values: ArrayLike, lags: int = 12) -> Diagnostic:
     >>> arch_lm(calm_then_wild).p_value < 0.001
     True
     """
+    lags = check_count("lags", lags, 1, MOST_LAGS)
     from statsmodels.regression.linear_model import OLS
 
-    x = _checked(values, 2 * _lags(lags) + 3)
+    x = _checked(values, 2 * lags + 3)
     windows = np.lib.stride_tricks.sliding_window_view(((x - x.mean()) / x.std()) ** 2, lags + 1)
     design = np.column_stack([np.ones(len(windows)), windows[:, :-1]])
     return _chi_squared(len(windows) * OLS(windows[:, -1], design).fit().rsquared, lags)
@@ -56,7 +59,9 @@ def ljung_box(values: ArrayLike, lags: int = 12, fitted: int = 0) -> Diagnostic:
     >>> ljung_box(np.sin(np.arange(200) / 5)).p_value < 0.001
     True
     """
-    if _lags(lags) <= fitted:
+    lags = check_count("lags", lags, 1, MOST_LAGS)
+    fitted = check_count("fitted", fitted, 0)
+    if lags <= fitted:
         raise InputError(f"{lags} lags cannot test {fitted} fitted coefficients. Use more lags.")
     x = _checked(values, lags + 2)
     x, n = x - x.mean(), len(x)
@@ -102,12 +107,6 @@ def _chi_squared(statistic: float, degrees: int) -> Diagnostic:
     from scipy.special import chdtrc
 
     return Diagnostic(float(statistic), float(chdtrc(degrees, statistic)))
-
-
-def _lags(lags: int) -> int:
-    if lags < 1 or lags != int(lags):
-        raise InputError(f"lags must be a whole number, at least 1; got {lags}.")
-    return lags
 
 
 def _checked(values: ArrayLike, fewest: int) -> Floats:

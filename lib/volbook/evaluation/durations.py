@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import special
 
 from volbook._numeric import Floats, Ints
-from volbook.errors import InputError
+from volbook.errors import MOST_DRAWS, check_count
 from volbook.evaluation.var import _paired, _tail
 
 __all__ = ["DurationTests", "duration_tests"]
@@ -57,8 +57,8 @@ def duration_tests(
     >>> bool(tests.loc["independence", "p_value"] < 0.01)
     True
     """
-    if moments < 2 or draws < 19:
-        raise InputError(f"Use at least 2 moments and 19 draws; got {moments} and {draws}.")
+    moments = check_count("moments", moments, 2, 100)
+    draws = check_count("draws", draws, 19, 10 * MOST_DRAWS)
     r, limit = _paired(returns, var)
     promised, days, hits = _tail(level), len(r), np.flatnonzero(-r > limit)
     tests = pd.DataFrame(np.nan, list(_TESTS), ["statistic", "p_asymptotic", "p_value"])

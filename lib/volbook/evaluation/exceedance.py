@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from volbook._numeric import Floats
 from volbook.copulas import pseudo_observations
-from volbook.errors import InputError
+from volbook.errors import MOST_DRAWS, InputError, check_count
 
 __all__ = ["exceedance", "normal_exceedance", "rolling_exceedance"]
 
@@ -48,6 +48,8 @@ def normal_exceedance(
     >>> round(band.loc[0.25, ("probability", "mean")].item(), 1) in (0.2, 0.3)
     True
     """
+    n = check_count("n", n)
+    replications = check_count("replications", replications, 1, MOST_DRAWS)
     from scipy.signal import lfilter
 
     rng = np.random.default_rng(seed)
@@ -73,6 +75,7 @@ def rolling_exceedance(series: pd.Series, window: int, level: float) -> pd.Serie
     >>> rolling_exceedance(pd.Series(np.arange(30.0)), 20, 0.9).iloc[0].item()
     1.0
     """
+    window = check_count("window", window)
     windows = sliding_window_view(series.to_numpy(dtype=float), window)
     threshold = np.quantile(windows, level, axis=1, keepdims=True)
     beyond = windows <= threshold if level <= 0.5 else windows >= threshold

@@ -10,15 +10,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy import special
 
-from volbook._numeric import Floats
-from volbook.errors import InputError
+from volbook._numeric import Floats, Ints
+from volbook.errors import MOST_DRAWS, InputError, check_count
 from volbook.evaluation.var import _paired, _tail
 
 __all__ = ["ShortfallTest", "historical_tail", "shortfall_loss", "shortfall_test"]
 
 #: With fewer violations than this, the shortfall is not tested.
 FEWEST_VIOLATIONS = 5
+#: The shape of the Pareto tail of standardised daily losses, as a rule: Student's with 5 degrees.
+USUAL_SHAPE = 0.2
+_MOST_SHAPE = 0.4
+_MOST_EXCESS = 10.0
 
 
 def historical_tail(
@@ -41,8 +46,8 @@ def historical_tail(
     >>> historical_tail(losses, 0.975).iloc[-1].to_dict()
     {'var': 195.0, 'es': 197.5}
     """
-    if not 5 <= fewest <= days:
-        raise InputError(f"fewest must be from 5 to days ({days}); got {fewest}.")
+    days = check_count("days", days, 5, 100_000)
+    fewest = check_count("fewest", fewest, 5, days)
     found = last_tails(losses.to_numpy(dtype=float), len(losses), level, days, fewest)
     return pd.DataFrame(found.T, losses.index, ["var", "es"])
 
@@ -50,15 +55,52 @@ def historical_tail(
 def last_tails(losses: Floats, last: int, level: float, days: int, fewest: int) -> Floats:
     """:func:`historical_tail` for the ``last`` days alone: a row of VaR and a row of shortfall."""
     tail = _tail(level)
-    padded = np.concatenate([np.full(days, np.nan), losses])
-    past = sliding_window_view(padded, days)[-last - 1 : -1]
-    count = np.isfinite(past).sum(axis=1)
-    worst = -np.sort(-past, axis=1)[:, : int((days + 1) * tail) + 5]  # NaN sorts last
+    worst, count = _worst_first(losses, last, days)
+    worst = worst[:, : int((days + 1) * tail) + 5]
     k = np.maximum(((count + 1) * tail + 1e-9).astype(int), 1)
-    beyond, rows = np.maximum(k - 1, 1), np.arange(len(past))
+    beyond, rows = np.maximum(k - 1, 1), np.arange(len(worst))
     var, es = worst[rows, k - 1], worst.cumsum(axis=1)[rows, beyond - 1] / beyond
     es += (k == 1) * (worst[:, :4].mean(axis=1) - worst[:, 4])
     return np.where(count >= fewest, [var, es], np.nan)
+
+
+def pareto_tails(losses: Floats, last: int, level: float, days: int, fewest: int) -> Floats:
+    r"""As :func:`last_tails`, from a generalised Pareto distribution fitted to the worst tenth.
+
+    Of :math:`n` past losses, let :math:`k = \lfloor n / 10 \rfloor` exceed the next, :math:`u`.
+
+    .. math:: \mathrm{VaR} = u + \frac{\beta}{\xi} \Big[\Big(\frac{k + 1}{(n + 1) p}\Big)^\xi
+        - 1\Big], \qquad \mathrm{ES} = \frac{\mathrm{VaR} + \beta - \xi u}{1 - \xi}
+
+    with :math:`p = 1 - \text{level}`, as in McNeil and Frey (2000). So that one day cannot rule
+    them, an excess over :math:`u` counts for at most ten times the median excess. Fifty excesses
+    say little about the shape :math:`\xi`, so it lies halfway between their L-moment estimate
+    (Hosking and Wallis, 1987) and 0.2, within 0 to 0.4. The scale :math:`\beta` then matches their
+    mean. A level below 90% is outside the tail, and is read from the losses themselves.
+    """
+    if _tail(level) > 0.1:
+        return last_tails(losses, last, level, days, fewest)
+    worst, count = _worst_first(losses, last, days)
+    found = np.full((2, len(worst)), np.nan)
+    for k in np.unique(count[count >= fewest] // 10):
+        rows = (count // 10 == k) & (count >= fewest)
+        threshold = worst[rows, k]
+        excess = worst[rows, :k] - threshold[:, None]
+        excess = np.minimum(excess, _MOST_EXCESS * np.median(excess, axis=1, keepdims=True))
+        mean, spread = excess.mean(axis=1), excess @ np.linspace(1, -1, k) / k
+        estimate = 2 - mean / np.maximum(spread, 1e-300)
+        shape = np.clip((estimate + USUAL_SHAPE) / 2, 0, _MOST_SHAPE)
+        scale = mean * (1 - shape)
+        var = threshold + scale * special.boxcox((k + 1) / (count[rows] + 1) / _tail(level), shape)
+        found[:, rows] = var, (var + scale - shape * threshold) / (1 - shape)
+    return found
+
+
+def _worst_first(losses: Floats, last: int, days: int) -> tuple[Floats, Ints]:
+    """For each of the ``last`` days, the ``days`` losses before it, and how many are known."""
+    padded = np.concatenate([np.full(days, np.nan), losses])
+    past = sliding_window_view(padded, days)[-last - 1 : -1]
+    return -np.sort(-past, axis=1), np.isfinite(past).sum(axis=1)  # NaN sorts last
 
 
 @dataclass(frozen=True)
@@ -87,6 +129,7 @@ def shortfall_test(
     >>> shortfall_test([-6.0, 1.0, -3.0], [2.0] * 3, [3.0] * 3).ratio
     1.5
     """
+    replications = check_count("replications", replications, 1, MOST_DRAWS)
     r, limit, shortfall = _aligned(returns, var, es)
     excess = (-r / shortfall - 1)[-r > limit]
     n = len(excess)

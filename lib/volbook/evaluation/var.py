@@ -5,6 +5,7 @@ violation is a day with ``-return > var``. ``level`` is the confidence: 0.99 for
 """
 
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -18,8 +19,8 @@ __all__ = ["Coverage", "coverage", "firm_loss", "normal_var", "quantile_loss"]
 
 
 def _tail(level: float) -> float:
-    if not 0.5 <= level < 1:
-        raise InputError(f"A VaR level is a confidence from 0.5 to 1, such as 0.99; got {level}.")
+    if not (isinstance(level, Real) and 0.5 <= level < 1):
+        raise InputError(f"A VaR level is a confidence from 0.5 to 1, such as 0.99; got {level!r}.")
     return 1 - level
 
 

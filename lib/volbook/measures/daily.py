@@ -33,7 +33,8 @@ class Daily:
     ``variance`` (one day's, in squared percent) and ``days_per_year``. As far as the data allow it
     has ``return`` and ``overnight`` (percent), daily ``open, high, low, close, volume, trades``,
     and ``rv`` and ``bpv`` (squared percent, with no overnight term). ``warnings`` are those of the
-    ``notes`` that the user should check.
+    ``notes`` that the user should check. ``overnight`` says whether the night was added to the
+    measure.
     """
 
     table: pd.DataFrame
@@ -41,6 +42,7 @@ class Daily:
     description: str
     notes: tuple[str, ...]
     warnings: tuple[str, ...] = ()
+    overnight: bool = False
 
     @property
     def proxy(self) -> bool:
@@ -77,6 +79,8 @@ def daily_table(
     table = _columns(bars, realized_table)
     description = MEASURES[measure]
     from_table = measure == "realized_variance" and "day" not in bars.columns
+    overnight = bool(overnight) and "overnight" in table.columns
+    overnight &= not from_table and measure != "squared_return"
     if from_table:
         # A table of measures is taken as its makers defined it.
         variance = table["rv"]
@@ -84,7 +88,6 @@ def daily_table(
     elif measure == "squared_return":
         variance = table["return"] ** 2
     else:
-        overnight = overnight and "overnight" in table.columns
         variance = getattr(realized, measure)(bars, overnight=overnight)
         description += " plus the overnight move" if overnight else " (no overnight term)"
         if "range" in measure:
@@ -96,7 +99,7 @@ def daily_table(
     table = _treat_zeros(table, zeros, MEASURES[measure], notes)
     table.insert(0, "actual", np.sqrt(days_per_year * table["variance"]))
     table["days_per_year"] = days_per_year
-    return Daily(table, measure, description, tuple(notes), tuple(warnings))
+    return Daily(table, measure, description, tuple(notes), tuple(warnings), overnight)
 
 
 def with_returns(daily: Daily) -> Daily:

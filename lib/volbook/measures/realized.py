@@ -8,7 +8,7 @@ the close of day t-1 to the open of day t, so it is known by that day's close.
 import numpy as np
 import pandas as pd
 
-from volbook.errors import InputError
+from volbook.errors import InputError, check_count
 
 _PARKINSON = 4 * np.log(2)
 _ROLL_UP = {
@@ -117,6 +117,7 @@ def scaled_range(bars: pd.DataFrame, *, overnight: bool = True, days: int = 66) 
     >>> scaled_range(bars, overnight=False, days=1).round(3).tolist()
     [nan, 1.414]
     """
+    days = check_count("days", days)
     fine = realized_range(bars, overnight=overnight)
     coarse = daily_range(bars, overnight=overnight)
     return fine * (coarse.rolling(days).sum() / fine.rolling(days).sum()).shift()

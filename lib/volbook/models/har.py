@@ -1,6 +1,6 @@
 """The logarithmic heterogeneous autoregression (HAR) of Corsi (2009)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,10 +8,12 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from volbook._numeric import Bools, Floats, Ints
-from volbook.errors import InputError
+from volbook.errors import InputError, check_count
 from volbook.models.rolling import Forecaster, Rolled, Schedule, last_refits, mean_ahead
 
 __all__ = ["HAR"]
+
+_MOST_LAGS = 100
 
 
 @dataclass(frozen=True)
@@ -58,10 +60,13 @@ class HAR(Forecaster):
     def __init__(
         self, lags: Sequence[int] = (1, 5, 22), *, bias_correction: bool = False, name: str = "har"
     ) -> None:
-        whole = all(isinstance(lag, int | np.integer) and lag >= 1 for lag in lags)
-        if not lags or not whole or len(set(lags)) < len(lags):
-            raise InputError(f"HAR's lags must be different whole numbers of days; got {lags}.")
-        self.lags = tuple(sorted(lags))
+        listed = isinstance(lags, Iterable) and not isinstance(lags, str)
+        self.lags = tuple(sorted(check_count("A lag", lag) for lag in lags)) if listed else ()
+        if not 0 < len(set(self.lags)) == len(self.lags) <= _MOST_LAGS:
+            raise InputError(
+                f"HAR's lags must be 1 to {_MOST_LAGS} different whole numbers of days, such as "
+                f"[1, 5, 22]; got {lags!r:.60}."
+            )
         self.bias_correction = bias_correction
         self.names = (name,)
 

@@ -17,12 +17,13 @@ from scipy.signal import lfilter
 from volbook._fit import About
 from volbook._numeric import Floats, floats
 from volbook.copulas._curvature import covariance
-from volbook.errors import InputError
+from volbook.errors import InputError, check_count
 from volbook.models._returns import ReturnsFit
 
 __all__ = ["MarginFit", "Orders", "fit_margin", "select_margin"]
 
 _FEWEST_RETURNS = 100
+MOST_ORDER = 10  # every pair of orders is fitted
 _NU_RANGE = (2.1, 200.0)
 
 
@@ -107,8 +108,9 @@ def fit_margin(returns: ArrayLike, orders: Orders | None = None) -> MarginFit:
     5
     """
     orders = Orders() if orders is None else Orders(*orders)
-    if min(orders[:2]) < 0 or min(orders[2:4]) < 1:
-        raise InputError(f"ar and ma must be at least 0, arch and garch at least 1; got {orders}.")
+    lags = zip(orders._fields, orders, (0, 0, 1, 1), strict=False)
+    ar, ma, arch, garch = (check_count(*each, most=100) for each in lags)
+    orders = Orders(ar, ma, arch, garch, orders.asymmetric)
     x, scale = _standardised(returns)
     return _result(x, scale, _maximise(x, orders, None))._fitted_to(returns)
 
@@ -124,15 +126,14 @@ def select_margin(returns: ArrayLike, max_order: int = 2) -> MarginFit:
     >>> select_margin(noise[1:] + 0.6 * noise[:-1], max_order=1).orders[:2]
     (0, 1)
     """
-    if max_order < 0 or max_order != int(max_order):
-        raise InputError(f"max_order must be a whole number, at least 0; got {max_order}.")
+    max_order = check_count("max_order", max_order, 0, MOST_ORDER)
     x, scale = _standardised(returns)
 
     def bic(optimum: _Optimum) -> float:
         return len(optimum.theta) * np.log(len(x)) - 2 * optimum.loglikelihood
 
     plain = _maximise(x, Orders(0, 0), None)
-    means = list(itertools.product(range(int(max_order) + 1), repeat=2))[1:]
+    means = list(itertools.product(range(max_order + 1), repeat=2))[1:]
     best = min([plain, *(_maximise(x, Orders(p, q), plain) for p, q in means)], key=bic)
     longer = (best.orders._replace(arch=2), best.orders._replace(garch=2))
     best = min([best, *(_maximise(x, orders, best) for orders in longer)], key=bic)

@@ -5,7 +5,7 @@ made from the ``window`` rows before that day. At a horizon of h days it is the 
 h days.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar, Literal
 
@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from volbook._numeric import Bools, Floats, Ints
-from volbook.errors import InputError
+from volbook.errors import MOST_AHEAD, InputError, check_count
 
 Prediction = float | Mapping[str, float]
 
@@ -76,6 +76,7 @@ class Forecaster:
         if type(self).roll is Forecaster.roll:
             raise InputError(f"{type(self).__name__} needs a method forecast(past, horizon).")
         _check(self, past, len(past))
+        horizon = check_count("horizon", horizon, 1, MOST_AHEAD)
         always = np.array([True])
         schedule = Schedule(len(past), np.array([len(past)]), always, always, (horizon,))
         return dict(zip(self.names, self.roll(past, schedule).values[0, 0].tolist(), strict=True))
@@ -94,9 +95,9 @@ class Forecaster:
             if isinstance(answer, Mapping):
                 return [float(answer[name]) for name in self.names]
             return [float(answer)]
-        except (TypeError, ValueError, KeyError):
+        except (TypeError, ValueError, KeyError, OverflowError):
             raise InputError(
-                f"The model {', '.join(self.names)} returned a {type(answer).__name__}. Return one "
+                f"The model {', '.join(self.names)} returned {answer!r:.40}. Return one "
                 "number, annualised volatility in percent, or a dict with one for each name."
             ) from None
 
@@ -115,6 +116,11 @@ Model = Forecaster | Callable[[pd.DataFrame, int], Prediction]
 
 def as_forecaster(model: Model) -> Forecaster:
     """A forecaster as it is, or a function ``f(past, horizon)`` as one that bears its name."""
+    if not (isinstance(model, Forecaster) or (callable(model) and not isinstance(model, type))):
+        raise InputError(
+            "A model is a forecaster, such as HAR(), or a function f(past, horizon); got "
+            f"{model!r:.60}."
+        )
     return model if isinstance(model, Forecaster) else _Function(model)
 
 
@@ -164,12 +170,14 @@ def rolling_forecast(
     names = [name for entrant in entrants for name in entrant.names]
     if not names or len({"actual", *names}) != len(names) + 1:
         raise InputError(f"Every forecast needs a name of its own, and not 'actual'; got {names}.")
-    whole = {"window": window, "refit_every": refit_every, "horizon": min(horizons, default=0)}
-    if tomorrow is None or forecast_days != 0:
-        whole["forecast_days"] = forecast_days
-    for setting, value in whole.items():
-        if value is not None and not (isinstance(value, int | np.integer) and value >= 1):
-            raise InputError(f"{setting} must be a whole number of days, 1 or more; got {value!r}.")
+    check_daily(daily)
+    window, horizons = check_count("window", window), checked_horizons(horizons)
+    if not horizons:
+        raise InputError("Give at least one horizon, as in horizons=[1].")
+    if refit_every is not None:
+        refit_every = check_count("refit_every", refit_every)
+    if forecast_days is not None:
+        forecast_days = check_count("forecast_days", forecast_days, int(tomorrow is None))
 
     n = len(daily)
     stop = n + (tomorrow is not None)
@@ -204,6 +212,23 @@ def rolling_forecast(
     return Forecasts(
         frames, pd.DataFrame(np.hstack(failed), index, names), pd.DataFrame(details, index), window
     )
+
+
+def check_daily(daily: object) -> None:
+    """Refuse anything but a daily table."""
+    if not (isinstance(daily, pd.DataFrame) and "actual" in daily):
+        raise InputError(
+            f"The data must be a DataFrame with a column 'actual'; got a {type(daily).__name__}"
+            f"{' without one' * isinstance(daily, pd.DataFrame)}. "
+            "volbook.workflows.prepare(asset).table is such a table."
+        )
+
+
+def checked_horizons(horizons: Iterable[int]) -> list[int]:
+    """The horizons as whole numbers of days."""
+    if isinstance(horizons, str) or not isinstance(horizons, Iterable):
+        raise InputError(f"horizons must be a list of days, such as [1, 5]; got {horizons!r:.60}.")
+    return [check_count("A horizon", each, 1, MOST_AHEAD) for each in horizons]
 
 
 def mean_ahead(values: Floats, horizon: int) -> Floats:

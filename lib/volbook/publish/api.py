@@ -38,7 +38,25 @@ class Run:
     @property
     def forecasts(self) -> pd.DataFrame:
         """``actual`` and a column a model, by date, as annualised volatility in percent."""
-        return self._read("forecasts.csv", index_col="date", parse_dates=True)
+        table = self._read("forecasts.csv", index_col="date", parse_dates=True)
+        return table.drop(columns="marked", errors="ignore")
+
+    @property
+    def marked(self) -> pd.DataFrame:
+        """True where one of ``forecasts`` is implausible, or stands in for one that was."""
+        import pandas as pd
+
+        table = self._read("forecasts.csv", index_col="date", parse_dates=True)
+        models = table.columns.drop(["actual", "marked"], errors="ignore")
+        listed = table.get("marked", pd.Series("", table.index)).fillna("").astype(str)
+        return listed.str.get_dummies(";").reindex(columns=models, fill_value=0).astype(bool)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What should make you doubt this run's numbers. Most runs have none."""
+        from volbook.replication.runs import read_record
+
+        return tuple((read_record(self.folder) or {}).get("warnings", ()))
 
     def table(self, name: str) -> pd.DataFrame:
         """The table ``tables/<name>.csv``, at full precision."""
@@ -142,7 +160,10 @@ def _check_types(given: Mapping[str, Any]) -> None:
     expected: dict[str, tuple[str, Callable[[Any], bool]]] = {
         "chapter": ('a name such as "copula-rv", or the path of a .py file', path),
         "out": ("a folder's path", path),
-        "label": ('text, such as "long"', lambda v: isinstance(v, str | None)),
+        "label": (
+            'text, such as "long"',
+            lambda v: isinstance(v, str | None) or number(v, numbers.Integral),
+        ),
         "parameters": ('a dict, such as {"window": 250}', lambda v: v is None or names(v)),
         "jobs": ("a whole number, or None", lambda v: v is None or number(v, numbers.Integral)),
         "timeout": ("a number of seconds", lambda v: number(v, numbers.Real)),

@@ -137,7 +137,9 @@ class _Batch:
         else:
             if not (self.resume and self.is_current(started.folder, job.record)):
                 return job, started
-            self.end(index, Outcome(spec, "unchanged", started.folder, job.record["title"]))
+            warnings = tuple((read_record(started.folder) or {}).get("warnings", ()))
+            kept = Outcome(spec, "unchanged", started.folder, job.record["title"])
+            self.end(index, replace(kept, warnings=warnings))
         return None
 
     def folder(self, record: dict[str, Any]) -> Path:
@@ -174,7 +176,8 @@ class _Batch:
                 message = f"cannot write {folder}: {error.strerror or error}."
                 outcome = replace(outcome, status="failed", message=message)
             else:
-                outcome = replace(outcome, folder=folder, title=record["title"] if record else "")
+                title = record["title"] if record else ""
+                outcome = replace(outcome, folder=folder, title=title, warnings=result.warnings)
                 if changes:
                     self.progress.note(
                         f"Replaced {folder}, which had other settings: {changes}. "

@@ -37,6 +37,9 @@ def summarise(outcomes: Sequence[Outcome], out: str | Path) -> Path:
     tally = f"{counted(len(outcomes), 'run')}: {endings}."
     failures = [(str(each.spec), each.message) for each in outcomes if not each.ok]
     lines = [f"  {name}: {cause}".splitlines()[0] for name, cause in failures]
+    if warned := [each for each in outcomes if each.warnings]:
+        lines.append(f"{counted(len(warned), 'run')} with a warning:")
+        lines += [f"  {each.spec}: {' '.join(each.warnings)}" for each in warned]
     note("\n".join([tally, *lines]))
 
     store = Store(Path(out))

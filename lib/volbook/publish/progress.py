@@ -70,3 +70,5 @@ class Progress:
         }[outcome.status]
         counter = f"[{self.count + 1}/{self.total}] " if self.total > 1 else ""
         self.note(f"{counter}{outcome.spec}: {ending}", step=1)
+        for text in outcome.warnings:
+            self.note(f"Warning: {outcome.spec}: {text}")

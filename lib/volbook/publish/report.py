@@ -14,6 +14,7 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers.python import PythonLexer
 
+from volbook.display.tables import warning_html
 from volbook.publish.chapters import tags
 from volbook.publish.html import document, markdown_html
 from volbook.replication.claims import VERDICTS
@@ -57,6 +58,7 @@ def report(notebook: NotebookNode, record: Mapping[str, Any], scorecard: str = "
 <h1>{title}</h1>
 <p class="subject">{subject}</p>
 {_tally(scorecard)}
+<div class="vb">{"".join(map(warning_html, record.get("warnings", ())))}</div>
 </header>
 <nav aria-label="Contents"><ol>{contents}</ol>{_SWITCH}</nav>
 <main>

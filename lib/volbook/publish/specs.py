@@ -70,6 +70,7 @@ class Outcome:
     title: str = ""
     message: str = ""
     seconds: float = 0.0
+    warnings: tuple[str, ...] = ()
 
     @property
     def ok(self) -> bool:

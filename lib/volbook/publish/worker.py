@@ -14,6 +14,7 @@ from typing import Any
 from volbook import __version__
 from volbook.errors import InputError
 from volbook.publish.specs import RECORD, TIMEOUT, Status
+from volbook.replication.runs import WARNINGS_FILE
 
 ATTEMPTS = 3
 
@@ -48,6 +49,7 @@ class Result:
     files: dict[str, bytes] = field(default_factory=dict)
     message: str = ""
     seconds: float = 0.0
+    warnings: tuple[str, ...] = ()
 
 
 def work(job: Job, cancelled: Callable[[], bool], attempt: Callable[[], int]) -> Result:
@@ -61,7 +63,7 @@ def work(job: Job, cancelled: Callable[[], bool], attempt: Callable[[], int]) ->
     result = Result("failed", message=f"its worker was killed {ATTEMPTS} times.")
     while not cancelled() and attempt() <= ATTEMPTS:
         try:
-            result = Result("made", _files(job, cancelled))
+            result = _made(job, cancelled)
         except KernelDiedError as error:
             result = Result("failed", message=f"after {ATTEMPTS} attempts, {error}")
             continue
@@ -80,7 +82,7 @@ def versions() -> dict[str, str]:
     return {"volbook": __version__, "python": platform.python_version(), **found}
 
 
-def _files(job: Job, cancelled: Callable[[], bool]) -> dict[str, bytes]:
+def _made(job: Job, cancelled: Callable[[], bool]) -> Result:
     import nbformat
 
     from volbook.publish.kernel import run_notebook
@@ -103,9 +105,10 @@ def _files(job: Job, cancelled: Callable[[], bool]) -> dict[str, bytes]:
             one_of_many=job.one_of_many,
         )
         files = read_files(folder)
-    plain = plain_notebook(notebook)
+    plain, warnings = plain_notebook(notebook), json.loads(files.pop(WARNINGS_FILE, "[]"))
     if about := job.record or job.heading:
-        record = about | {"versions": versions()}
+        warnings = list(dict.fromkeys([*about.get("warnings", ()), *warnings]))
+        record = about | {"versions": versions(), "warnings": warnings}
         scorecard = files.get("scorecard.csv", b"").decode(errors="replace")
         files["report.html"] = report(plain, record, scorecard).encode(errors="replace")
     if job.record:
@@ -113,7 +116,7 @@ def _files(job: Job, cancelled: Callable[[], bool]) -> dict[str, bytes]:
         files["run.json"] = (json.dumps(record, indent=2) + "\n").encode()
         _read_own_series(plain)
     files["notebook.ipynb"] = nbformat.writes(notebook if job.myst else plain).encode()
-    return files
+    return Result("made", files, warnings=tuple(warnings))
 
 
 def read_files(folder: Path) -> dict[str, bytes]:

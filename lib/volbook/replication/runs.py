@@ -10,6 +10,9 @@ import pandas as pd
 
 from volbook.replication.claims import CARD
 
+#: Where a page leaves its warnings, for its run to put in ``run.json``.
+WARNINGS_FILE = "warnings.json"
+
 
 @dataclass(frozen=True)
 class Run:
@@ -31,6 +34,10 @@ class Run:
     def title(self) -> str:
         """The asset's title, with the label."""
         return str(self.record["title"]) + (f" ({self.label})" if self.label else "")
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self.record.get("warnings", ()))
 
     @property
     def years(self) -> str:

@@ -23,8 +23,9 @@ def scorecards(runs: Sequence[Run]) -> pd.DataFrame:
         asset, partner = (run.record[role] for role in ("data", "partner"))
         names = (run.chapter, asset["name"], partner and partner["name"], run.label)
         card = read_card(run.folder).reindex(columns=CARD)
-        rows += [(*names, run.folder.name, *row) for row in card.itertuples(index=False)]
-    return pd.DataFrame(rows, columns=[*_RUN, *CARD])
+        warning = " ".join(run.warnings)
+        rows += [(*names, run.folder.name, *row, warning) for row in card.itertuples(index=False)]
+    return pd.DataFrame(rows, columns=[*_RUN, *CARD, "warning"])
 
 
 def index_body(
@@ -41,6 +42,9 @@ def index_body(
             for name, cause in failures
         ]
         parts += ["<h2>Not made</h2>", _table("Runs that failed", ["Run", "Cause"], rows, 2)]
+    if rows := [[_link(run), escape(text)] for run in runs for text in run.warnings]:
+        table = _table("What should make you doubt a run", ["Report", "Warning"], rows, 2)
+        parts += ["<h2>Warnings</h2>", table]
     for chapter in dict.fromkeys(run.chapter for run in runs):
         own = [run for run in runs if run.chapter == chapter]
         parts.append(f"<h2>{escape(chapter)}</h2>")
@@ -59,11 +63,14 @@ def index_body(
 def _by_asset(runs: Sequence[Run], cards: pd.DataFrame) -> str:
     rows = []
     for run in runs:
-        link = f'<a href="{run.address}">{escape(run.record["title"])}</a>'
         counts = _counts(cards.loc[cards["run"] == run.folder.name, "verdict"])
-        rows.append([link, escape(run.folder.name), run.years, *counts])
+        rows.append([_link(run), escape(run.folder.name), run.years, *counts])
     heads = ["Report", "Folder", "Years", *map(verdict_badge, VERDICTS)]
     return _table("The number of claims with each verdict, by asset", heads, rows, 2)
+
+
+def _link(run: Run) -> str:
+    return f'<a href="{run.address}">{escape(run.record["title"])}</a>'
 
 
 def _by_claim(cards: pd.DataFrame) -> str:

@@ -1,7 +1,11 @@
 """From an asset to the daily table that the models read."""
 
-from volbook.data.asset import Asset
-from volbook.errors import InputError
+import numbers
+
+import numpy as np
+
+from volbook.data.asset import Asset, check_asset
+from volbook.errors import InputError, check_count
 from volbook.measures.daily import Daily, daily_table, with_returns
 
 #: With fewer forecasts than this, no comparison of models means anything.
@@ -31,6 +35,11 @@ def prepare(
     >>> daily.description
     'daily high-low range plus the overnight move'
     """
+    check_asset(asset, "prepare")
+    if not isinstance(overnight, numbers.Integral | np.bool_ | None):
+        raise InputError(f"overnight must be True or False; got {overnight!r:.60}.")
+    if window is not None:
+        window = check_count("window", window)
     try:
         daily = daily_table(
             asset.bars,

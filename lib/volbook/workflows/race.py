@@ -1,26 +1,31 @@
 """Every model on one asset, on the same days and one scale."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from volbook._numeric import Floats
 from volbook.data.asset import Asset
-from volbook.errors import InputError
-from volbook.evaluation.shortfall import last_tails
+from volbook.errors import InputError, check_count
+from volbook.evaluation.shortfall import last_tails, pareto_tails
 from volbook.measures.daily import Daily, with_returns
-from volbook.models.rolling import Model
+from volbook.models.rolling import Model, check_daily, checked_horizons
+from volbook.workflows.plausibility import nearest_plausible, yardstick
 from volbook.workflows.preparation import prepare
 from volbook.workflows.race_entrants import Entrant, field
 from volbook.workflows.race_field import Field, has_returns, lay_out, roll_field
 from volbook.workflows.race_scaling import (
     COMBINATIONS,
+    FEWEST_SCALE_DAYS,
     TAIL_DAYS,
     combinations,
     loss_weights,
     scales,
+    without_spikes,
 )
 
 __all__ = ["Race", "race_data", "run_race"]
@@ -35,10 +40,9 @@ class Race:
     ``forecasts`` maps each horizon to a frame of ``actual`` and a column a model, where ``actual``
     is the root of the mean variance over the horizon. ``on_returns`` is the same with squared
     returns as the target, and is empty if there are none. ``unscaled`` has the models' own numbers,
-    and NaN where a model gave no usable one and the mean of the last 22 days stands in for it.
-    ``scales`` (of variance) and ``weights`` belong to the shortest horizon. ``entrants`` describes
-    those that ran, ``absent`` gives the reason for each that did not, and ``history`` holds the
-    shortest forecasts from up to 500 days before the race.
+    and NaN where a model gave no usable one. ``scales`` (of variance) and ``weights`` belong to the
+    shortest horizon. ``entrants`` describes those that ran, ``absent`` gives the reason for each
+    that did not, and ``history`` holds the shortest forecasts from up to 500 days before the race.
     """
 
     daily: pd.DataFrame
@@ -52,6 +56,7 @@ class Race:
     absent: Mapping[str, str]
     benchmark: str
     notes: tuple[str, ...]
+    _marks: Mapping[int, pd.DataFrame] | None = None
 
     @property
     def table(self) -> pd.DataFrame:
@@ -59,8 +64,10 @@ class Race:
         return self.forecasts[1]
 
     def stand_ins(self, horizon: int = 1) -> pd.DataFrame:
-        """True where a forecast is not the model's own, but the mean of the last 22 days."""
-        return self.unscaled[horizon].isna().reindex(columns=self.models, fill_value=False)
+        """True where a forecast is not the model's own, which was implausible or no number."""
+        self._check_horizon(horizon)
+        marks = self._marks[horizon] if self._marks else self.unscaled[horizon].isna()
+        return marks.reindex(columns=self.models, fill_value=False)
 
     @property
     def models(self) -> list[str]:
@@ -71,15 +78,17 @@ class Race:
         """Each model's VaR and expected shortfall: losses in percent on a long position.
 
         They are the forecast times the tail of the previous 500 one-day losses, each divided by
-        its own forecast. Over h days, the h-day forecast and the root of h take its place.
+        its own forecast. The tail is a Pareto distribution, fitted to the worst tenth of them. Over
+        h days, the h-day forecast and the root of h take the forecast's place.
         """
         if not self.on_returns:
             raise InputError("VaR needs a return for every day, and these data do not give one.")
-        if horizon not in self.forecasts:
-            raise InputError(f"This race has the horizons {list(self.forecasts)}, not {horizon}.")
+        self._check_horizon(horizon)
         if level not in self._loss_tails:
             losses = self.history[self.models].rdiv(-self.daily["return"], axis=0)
-            self._loss_tails[level] = self._tails(losses.loc[self.history.index], level)
+            self._loss_tails[level] = self._tails(
+                pareto_tails, losses.loc[self.history.index], level
+            )
         var, es = self._loss_tails[level]
         spread = self.forecasts[horizon][self.models] * np.sqrt(horizon)
         return var * spread, es * spread
@@ -87,7 +96,7 @@ class Race:
     def interval(self, level: float = 0.9) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Bounds for the day's measured volatility, from its past 500 ratios to the forecast."""
         ratios = self.history[self.models].rdiv(self.history["actual"], axis=0)
-        low, high = (self._tails(sign * ratios, (1 + level) / 2)[0] for sign in (-1, 1))
+        low, high = (self._tails(last_tails, sign * ratios, (1 + level) / 2)[0] for sign in (-1, 1))
         return -low * self.table[self.models], high * self.table[self.models]
 
     @cached_property
@@ -95,11 +104,15 @@ class Race:
         """The tails found so far, by level. Every horizon uses the same ones."""
         return {}
 
-    def _tails(self, values: pd.DataFrame, level: float) -> tuple[pd.DataFrame, pd.DataFrame]:
+    def _check_horizon(self, horizon: int) -> None:
+        if horizon not in list(self.forecasts):
+            raise InputError(f"This race has the horizons {list(self.forecasts)}, not {horizon!r}.")
+
+    def _tails(
+        self, rule: Callable[..., Floats], values: pd.DataFrame, level: float
+    ) -> tuple[pd.DataFrame, pd.DataFrame]:
         days = self.table.index
-        tails = [
-            last_tails(x, len(days), level, TAIL_DAYS, _FEWEST_TAIL_DAYS) for x in values.T.values
-        ]
+        tails = [rule(x, len(days), level, TAIL_DAYS, _FEWEST_TAIL_DAYS) for x in values.T.values]
         var, es = np.stack(tails, axis=2)
         return pd.DataFrame(var, days, values.columns), pd.DataFrame(es, days, values.columns)
 
@@ -148,11 +161,12 @@ def run_race(
     They do not join the combinations. ``models`` replaces the book's field, in which the three
     long-memory models are fitted to ``long_window`` days. The one-day horizon is always included.
 
-    Each squared forecast is multiplied by the ratio of the last 250 known outcomes to their
-    squared forecasts. With ``rescale="returns"``, only the models of returns are. A forecast
-    that is not a positive number, or whose filter exploded, is replaced by the mean of the last 22
-    days: see :meth:`Race.stand_ins`. ``tomorrow``, the next trading date, adds a last row, and
-    admits every model that reaches it.
+    Each squared forecast is multiplied by the mean of its last 250 ratios of outcome to forecast,
+    with a cap on each. With ``rescale="returns"``, only the models of returns are. A forecast that
+    is then over three times, or under a third of, a moving average of the measure is implausible.
+    The nearest plausible value stands in for it, or that average if the model gave no number. A
+    stand-in joins no combination: see :meth:`Race.stand_ins`. ``tomorrow``, the next trading date,
+    adds a last row, and admits every model that reaches it.
 
     >>> import volbook
     >>> from volbook.models.har import HAR
@@ -162,10 +176,17 @@ def run_race(
     >>> run_race(daily, last_week, models=[HAR()], forecast_days=5, horizons=[1]).models
     ['har', 'last_week']
     """
-    _check_settings(window, long_window, forecast_days, horizons, rescale)
+    window, long_window = check_count("window", window), check_count("long_window", long_window)
+    if forecast_days is not None:
+        forecast_days = check_count("forecast_days", forecast_days)
+    if rescale not in ("all", "returns"):
+        raise InputError(f"rescale must be 'all' or 'returns'; got {rescale!r}.")
+    check_daily(daily)
     entrants = field(models, own, window, long_window)
     _check_benchmark(benchmark, entrants)
-    course = lay_out(daily, window, forecast_days, sorted({1, *horizons}), tomorrow)
+    course = lay_out(
+        daily, window, forecast_days, sorted({1, *checked_horizons(horizons)}), tomorrow
+    )
     rolled = roll_field(entrants, course)
     if benchmark in rolled.absent:
         raise InputError(
@@ -177,44 +198,65 @@ def run_race(
         raise InputError(f"The benchmark {benchmark} needs at least two models to combine.")
 
     as_given = rolled.reading("measure") if rescale == "returns" else []
-    measured = _on_scale(rolled, daily["actual"] ** 2, as_given)
+    measured = {h: _on_scale(rolled, daily["actual"] ** 2, h, as_given) for h in course.horizons}
     on_returns = {}
     if has_returns(daily):
-        on_returns = _on_scale(rolled, daily["return"] ** 2 * daily.get("days_per_year", 252), [])
+        squares = daily["return"] ** 2 * daily.get("days_per_year", 252)
+        on_returns = {h: _on_scale(rolled, squares, h, []) for h in course.horizons}
 
-    days, columns, first = rolled.days, ["actual", *entered.index], measured[1] ** 2
+    days, columns, first = rolled.days, ["actual", *entered.index], measured[1]
     raced = [name for name in entered.index if name not in COMBINATIONS]
-    short = tomorrow is None and forecast_days is not None and len(days) < forecast_days
+    notes = []
+    if tomorrow is None and forecast_days is not None and len(days) < forecast_days:
+        notes.append(f"The series leaves {len(days):,} days to score, not {forecast_days:,}.")
     return Race(
         daily=daily,
-        forecasts={h: frame.loc[days, columns] for h, frame in measured.items()},
-        on_returns={h: frame.loc[days, columns] for h, frame in on_returns.items()},
+        forecasts={h: each.table.loc[days, columns] for h, each in measured.items()},
+        on_returns={h: each.table.loc[days, columns] for h, each in on_returns.items()},
         unscaled={h: frame.loc[days, raced] for h, frame in rolled.usable.items()},
-        scales=(first[raced] / rolled.filled[1][raced] ** 2).loc[days],
-        weights=loss_weights(first["actual"], first[rolled.pool], 1).loc[days],
-        history=measured[1].loc[course.index[max(rolled.start - TAIL_DAYS, 0) :], columns],
-        entrants=entered,
+        scales=first.scales.loc[days, raced],
+        weights=first.weights.loc[days],
+        history=first.table.loc[course.index[max(rolled.start - TAIL_DAYS, 0) :], columns],
+        entrants=entered.assign(stand_ins=first.marked.loc[days].sum()),
         absent={name: absence.reason for name, absence in rolled.absent.items()},
         benchmark=benchmark,
-        notes=(f"The series leaves {len(days):,} days to score, not {forecast_days:,}.",)
-        if short
-        else (),
+        notes=tuple(notes),
+        _marks={h: each.marked.loc[days] for h, each in measured.items()},
     )
 
 
-def _on_scale(
-    rolled: Field, variance: pd.Series, as_given: Sequence[str]
-) -> dict[int, pd.DataFrame]:
-    """By horizon: the root of the mean ``variance``, each model rescaled to it, and their means."""
-    frames = {}
-    for horizon, forecasts in rolled.filled.items():
-        outcome, squared = rolled.course.outcomes(variance, horizon), forecasts**2
-        factor = scales(outcome, squared, horizon)
-        factor[as_given] = factor[as_given] * 0 + 1  # a model is ready on the same day either way
-        scaled = squared * factor
-        combined = [combinations(outcome, scaled[rolled.pool], horizon)] if rolled.pool else []
-        frames[horizon] = np.sqrt(pd.concat([outcome.rename("actual"), scaled, *combined], axis=1))
-    return frames
+class _Scaled(NamedTuple):
+    """The field at one horizon. ``table`` is volatility, with ``actual`` and combinations."""
+
+    table: pd.DataFrame
+    marked: pd.DataFrame
+    scales: pd.DataFrame
+    weights: pd.DataFrame
+
+
+def _on_scale(rolled: Field, variance: pd.Series, horizon: int, as_given: list[str]) -> _Scaled:
+    """Rescale each model to the mean ``variance`` over the horizon, mark it, and combine them."""
+    course, own = rolled.course, rolled.usable[horizon]
+    outcome = course.outcomes(variance, horizon)
+    target = outcome if horizon == 1 else course.outcomes(without_spikes(variance), horizon)
+    recent = yardstick(course.daily["actual"], course.index).loc[course.replayed]
+    centre = recent * np.sqrt(scales(target, recent.to_frame() ** 2, horizon).squeeze(axis=1))
+
+    factor = scales(target, own**2, horizon)
+    factor[as_given] = factor[as_given] * 0 + 1  # a model is ready on the same day either way
+    ready = rolled.running.shift(FEWEST_SCALE_DAYS + horizon - 1, fill_value=False)
+    given = own * np.sqrt(factor)
+    kept = nearest_plausible(given, centre).mask(given.isna() & ready, centre, axis=0)
+    marked = (kept != given) & ready
+
+    pool = kept[rolled.pool] ** 2
+    weights = loss_weights(outcome, pool, horizon, marked[rolled.pool])
+    if rolled.pool:
+        for name, mean in np.sqrt(combinations(pool, weights, marked[rolled.pool])).items():
+            marked[name] = mean.isna() & pool.notna().any(axis=1)  # as every member is
+            kept[name] = mean.mask(marked[name], centre)
+    kept.insert(0, "actual", np.sqrt(outcome))
+    return _Scaled(kept, marked, factor, weights)
 
 
 def _check_benchmark(benchmark: str, entrants: Sequence[Entrant]) -> None:
@@ -223,14 +265,3 @@ def _check_benchmark(benchmark: str, entrants: Sequence[Entrant]) -> None:
         raise InputError(
             f"The benchmark {benchmark!r} is not in the race. Choose from {', '.join(names)}."
         )
-
-
-def _check_settings(
-    window: int, long_window: int, forecast_days: int | None, horizons: Sequence[int], rescale: str
-) -> None:
-    days = [("window", window), ("long_window", long_window), *(("a horizon", h) for h in horizons)]
-    for name, value in days if forecast_days is None else [*days, ("forecast_days", forecast_days)]:
-        if not isinstance(value, int | np.integer) or value < 1:
-            raise InputError(f"{name} must be a whole number of days, 1 or more; got {value!r}.")
-    if rescale not in ("all", "returns"):
-        raise InputError(f"rescale must be 'all' or 'returns'; got {rescale!r}.")

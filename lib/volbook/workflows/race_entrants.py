@@ -4,7 +4,7 @@ import importlib.util
 import inspect
 import sys
 import traceback
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -27,7 +27,10 @@ class Entrant:
 
 
 def book_entrants(window: int, long_window: int) -> list[Entrant]:
-    """Every forecaster of the book. Long memory cannot be estimated from a short window."""
+    """Every forecaster of the book. Long memory cannot be estimated from a short window.
+
+    The race is about use, so it takes the bounded forms of the papers' models.
+    """
     from volbook.models.garch import FIEGARCH, GARCH, GIEGARCH, GJR, RiskMetrics
     from volbook.models.gegenbauer import GLMSV
     from volbook.models.har import HAR
@@ -35,12 +38,13 @@ def book_entrants(window: int, long_window: int) -> list[Entrant]:
     from volbook.models.mem import MEMStrategies
 
     long_window = max(window, long_window)
+    long_memory = FIEGARCH(news="bounded"), GIEGARCH(news="bounded"), GLMSV()
     return [
         Entrant(HAR(), "HAR", window),
         *(Entrant(model, "Copulas", window) for model in (CopulaMarkov(), CopulaHAR())),
-        Entrant(MEMStrategies(), "MEM", window),
+        Entrant(MEMStrategies(bounded=True), "MEM", window),
         *(Entrant(model, "GARCH", window) for model in (GARCH(), GJR(), RiskMetrics())),
-        *(Entrant(m, "Long memory", long_window) for m in (FIEGARCH(), GIEGARCH(), GLMSV())),
+        *(Entrant(model, "Long memory", long_window) for model in long_memory),
     ]
 
 
@@ -53,12 +57,14 @@ def field(
     """``models``, by default the book's, and then the reader's ``own``."""
     if models is None:
         entrants = book_entrants(window, long_window)
+    elif isinstance(models, str) or not isinstance(models, Iterable):
+        raise InputError(f"models must be a list, such as [HAR()]; got {models!r:.60}.")
     else:
         entrants = [Entrant(as_forecaster(model), "Models", window) for model in models]
     for model in [own] if isinstance(own, str) or not isinstance(own, Sequence) else own:
         forecaster = load_model(model) if isinstance(model, str) else _forecaster(model, None)
         entrants.append(Entrant(forecaster, OWN, window))
-    taken = {"actual", "date", *COMBINATIONS}
+    taken = {"actual", "date", "marked", *COMBINATIONS}
     for name in (name for entrant in entrants for name in entrant.model.names):
         if name in taken:
             raise InputError(
@@ -117,7 +123,7 @@ def _forecaster(model: Any, name: str | None) -> Forecaster:
     if inspect.isclass(model):
         try:
             model = model()
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise InputError(f"{name}() could not be made: {explain(error)}") from error
     if isinstance(model, Forecaster):
         model.names = (model.names,) if isinstance(model.names, str) else model.names or (name,)

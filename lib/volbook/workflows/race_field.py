@@ -20,7 +20,8 @@ from volbook.workflows.race_scaling import (
 
 # The race starts later for the sake of a long window only if this many days remain.
 _WORTH_WAITING = 500
-_FALLBACK_DAYS = 22
+# No unit makes a volatility of a number outside these bounds, and its square might overflow.
+_USABLE = (1e-30, 1e30)
 
 
 @dataclass(frozen=True)
@@ -101,24 +102,18 @@ class Field:
             for name, (_, result) in self.by_name.items():
                 values = result.horizons[horizon][name]
                 exploded = np.asarray(result.details.get(f"{name}_{flag}", False), dtype=bool)
-                columns[name] = values.where(np.isfinite(values) & (values > 0) & ~exploded)
+                columns[name] = values.where(values.between(*_USABLE) & ~exploded)
             frames[horizon] = pd.DataFrame(columns).reindex(self.course.replayed)
         return frames
 
-    @cached_property
-    def filled(self) -> dict[int, pd.DataFrame]:
-        """The same with the past month's mean in each gap after a model's first day."""
-        month = self.course.daily["actual"].rolling(_FALLBACK_DAYS, min_periods=1).mean()
-        recent = month.reindex(self.course.index).shift()
-        return {
-            horizon: pd.DataFrame(
-                {
-                    name: own[name].fillna(recent.loc[result.table.index])
-                    for name, (_, result) in self.by_name.items()
-                }
-            )
-            for horizon, own in self.usable.items()
-        }
+    @property
+    def running(self) -> pd.DataFrame:
+        """Whether each replayed day is one that the model was asked to forecast."""
+        days = self.course.replayed
+        return pd.DataFrame(
+            {name: days >= result.table.index[0] for name, (_, result) in self.by_name.items()},
+            days,
+        )
 
     def describe(self) -> pd.DataFrame:
         """A row for each model that is scored, and for each combination."""
@@ -129,14 +124,13 @@ class Field:
                 entrant.window,
                 entrant.model.horizon_rule,
                 int(result.failed.loc[self.days[0] :, name].sum()),
-                int(self.usable[1].loc[self.days, name].isna().sum()),
             )
             for name, (entrant, result) in self.by_name.items()
             if name not in self.absent
         }
-        combined = (COMBINED, "forecasts", 0, "Combined afresh at each horizon.", 0, 0)
+        combined = (COMBINED, "forecasts", 0, "Combined afresh at each horizon.", 0)
         rows |= dict.fromkeys(COMBINATIONS if self.pool else (), combined)
-        columns = ["family", "reads", "window", "horizon_rule", "failed", "stand_ins"]
+        columns = ["family", "reads", "window", "horizon_rule", "failed"]
         return pd.DataFrame.from_dict(rows, orient="index", columns=columns)
 
 
@@ -217,13 +211,14 @@ def _roll(entrant: Entrant, course: Course) -> Forecasts | Absence:
         if entrant.family == OWN:
             raise
         return Absence(str(error).rstrip("."))
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         if entrant.family != OWN:
             raise
         raise InputError(f"The model {name} stopped with {explain(error)}") from error
-    if entrant.family == OWN and result.failed.all().any():
+    own = result.table.drop(columns="actual")
+    if entrant.family == OWN and not ((own >= _USABLE[0]) & (own <= _USABLE[1])).any().all():
         raise InputError(
             f"The model {name} gave no usable forecast. Return annualised volatility in percent, "
-            "a positive number."
+            "a positive number such as 20."
         )
     return result

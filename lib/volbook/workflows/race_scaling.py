@@ -6,6 +6,7 @@ it covers, so its outcome is known ``horizon`` rows later, and no sooner.
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from volbook.evaluation.losses import qlike
 
@@ -14,42 +15,65 @@ FEWEST_SCALE_DAYS = 60
 WEIGHT_DAYS = 60
 #: The past errors from which VaR, shortfall and intervals are read.
 TAIL_DAYS = 500
+#: A ratio counts for at most this many times the ninth decile of the year's ratios.
+MOST_RATIO = 8.0
+#: Over several days, one day's variance counts for at most this many times the last quarter's mean.
+MOST_SPIKE = 20.0
+#: The most by which one day's QLIKE may differ from that of the median model, in the weights.
+MOST_EXCESS = 2.0
 COMBINATIONS = ("equal_weights", "loss_weights")
 
 
 def scales(target: pd.Series, forecasts: pd.DataFrame, horizon: int) -> pd.DataFrame:
     r"""The multiplier that would have made each model right on average over the past year.
 
-    .. math:: c_t = \sum_s x_s \Big/ \sum_s f_s, \qquad t - h - 249 \le s \le t - h
+    .. math:: c_t = \operatorname{mean}_s \min(x_s / f_s,\; 8 q), \qquad t - h - 249 \le s \le t - h
 
-    It is NaN until a model has 60 known outcomes. A mean of the ratios would let one forecast near
-    zero spoil a whole year.
+    where :math:`q` is the ninth decile of those ratios. Their plain mean would minimise QLIKE, but
+    one crash, or one forecast near zero, would rule it for a year. It is NaN until a model has 60
+    known outcomes.
     """
-
-    def total(frame: pd.DataFrame) -> pd.DataFrame:
-        return frame.shift(horizon).rolling(SCALE_DAYS, min_periods=FEWEST_SCALE_DAYS).sum()
-
-    found = total((forecasts * 0).add(target, axis=0)) / total(forecasts)
+    ratios = forecasts.rdiv(target, axis=0).shift(horizon)
+    year = ratios.rolling(SCALE_DAYS, min_periods=FEWEST_SCALE_DAYS)
+    caps = MOST_RATIO * year.quantile(0.9).to_numpy()
+    padded = np.pad(ratios.fillna(0.0).to_numpy().T, ((0, 0), (SCALE_DAYS - 1, 0)))
+    totals = [
+        np.minimum(sliding_window_view(column, SCALE_DAYS), cap[:, None]).sum(axis=1)
+        for column, cap in zip(padded, caps.T, strict=True)
+    ]
+    found = np.column_stack(totals) / year.count()
     return found.where(found > 0)
 
 
-def loss_weights(target: pd.Series, forecasts: pd.DataFrame, horizon: int) -> pd.DataFrame:
+def without_spikes(variance: pd.Series) -> pd.Series:
+    """Daily variances for the outcomes that set a scale over h days, where a day counts h times."""
+    return variance.clip(upper=MOST_SPIKE * variance.rolling(66, min_periods=10).mean().shift())
+
+
+def loss_weights(
+    target: pd.Series, forecasts: pd.DataFrame, horizon: int, marked: pd.DataFrame
+) -> pd.DataFrame:
     r"""Weights in proportion to each model's quasi-likelihood over the last 60 known outcomes.
 
     .. math:: w_{t,m} \propto \exp\Big(-\frac{1}{2h} \sum_s \mathrm{QLIKE}_{s,m}\Big)
 
-    Dividing by the horizon counts overlapping outcomes once. A model counts as average on days
-    before its first forecast, and has no weight on a day for which it has none.
+    Each loss is kept within 2 of that day's median, so that one day can multiply the odds between
+    two models by no more than :math:`e^2`. Dividing by the horizon counts overlapping outcomes
+    once. A model counts as the median before its first forecast. It has no weight on a day for
+    which it has none, or for which it is ``marked``.
     """
     losses = qlike(target, forecasts, normalised=False)
-    excess = losses.sub(losses.mean(axis=1), axis=0).shift(horizon).fillna(0.0)
+    excess = losses.sub(losses.median(axis=1), axis=0).clip(-MOST_EXCESS, MOST_EXCESS)
+    excess = excess.shift(horizon).fillna(0.0)
     score = -excess.rolling(WEIGHT_DAYS, min_periods=1).sum() / (2 * horizon)
-    score = score.where(forecasts.notna())
+    score = score.where(forecasts.notna() & ~marked)
     weights = np.exp(score.sub(score.max(axis=1), axis=0))
     return weights.div(weights.sum(axis=1), axis=0)
 
 
-def combinations(target: pd.Series, forecasts: pd.DataFrame, horizon: int) -> pd.DataFrame:
-    """Each day's plain and loss-weighted mean of the forecasts that exist on that day."""
-    weighted = (forecasts * loss_weights(target, forecasts, horizon)).sum(axis=1, min_count=1)
-    return pd.concat([forecasts.mean(axis=1), weighted], axis=1, keys=COMBINATIONS)
+def combinations(
+    forecasts: pd.DataFrame, weights: pd.DataFrame, marked: pd.DataFrame
+) -> pd.DataFrame:
+    """Each day's plain and weighted mean of the forecasts that exist and are not marked."""
+    means = forecasts.mask(marked).mean(axis=1), (forecasts * weights).sum(axis=1, min_count=1)
+    return pd.concat(means, axis=1, keys=COMBINATIONS)

@@ -17,6 +17,7 @@ __all__ = ["forecast"]
 
 RECORD_DAYS = 250
 LEVELS = {"99": 0.99, "975": 0.975}
+_STAND_IN = "This model's own forecast was implausible or missing, and a stand-in takes its place."
 
 
 def forecast(
@@ -35,6 +36,7 @@ def forecast(
     The numbers are those that the horse race gives for that day once it is in the data. ``model``
     adds your own, as in :func:`~volbook.workflows.race.run_race`; ``options`` go to
     :func:`volbook.load`. ``attrs["notes"]`` says what was cleaned, and who sits out and why.
+    ``attrs["warnings"]`` has those of the notes that should make you doubt every row.
 
     ========================== =================================================================
     ``asset, date, model``     ``date`` is the day forecast
@@ -45,10 +47,10 @@ def forecast(
     ``var_975, es_975``        the same at 97.5%
     ``qlike_ratio``            loss over the last ``record_days``, relative to the benchmark's
     ``violations, var_days``   days on which the 99% VaR was exceeded, of the last ``var_days``
-    ``unscaled``               the model's own number, before rescaling
-    ``stand_in``               true if the model gave no usable number: the row then rests on the
-                               mean of the last 22 days, and ``unscaled`` is NaN
+    ``unscaled``               the model's own number, before rescaling; NaN if it gave none
+    ``stand_in``               true if that was implausible or missing, and the row rests on another
     ``last_date``              the last day of the data
+    ``warning``                what should make you doubt this row; empty as a rule
     ========================== =================================================================
 
     >>> table = forecast("sp500", end="2001-12-31")
@@ -76,12 +78,24 @@ def forecast(
     table.insert(0, "date", date)
     table.insert(0, "asset", series.name)
     table["last_date"] = daily.table.index[-1]
-    notes = [*(note.text for note in series.report), *daily.notes, *_remarks(race, table)]
+    warnings = [*series.warnings, *daily.warnings]
     if daily.table.index[-1] < series.days[-1]:
-        notes.append(
+        warnings.append(
             f"The last usable day is {daily.table.index[-1]:%Y-%m-%d}; later ones are not read."
         )
-    table.attrs = {"title": series.title, "measure": daily.description, "notes": notes}
+    if table["stand_in"].mean() > 1 / 3:
+        warnings.append(
+            f"{table['stand_in'].sum()} of the {len(table)} models give no plausible forecast: the "
+            "last days are unlike those that they were fitted to. Treat every row as a rough guess."
+        )
+    table["warning"] = [" ".join(warnings + [_STAND_IN] * mark) for mark in table["stand_in"]]
+    notes = [*(note.text for note in series.report), *daily.notes, *_remarks(race, table)]
+    table.attrs = {
+        "title": series.title,
+        "measure": daily.description,
+        "notes": list(dict.fromkeys([*notes, *warnings])),
+        "warnings": warnings,
+    }
     return table
 
 
@@ -124,9 +138,10 @@ def _absences(race: Race) -> list[str]:
 def _remarks(race: Race, table: pd.DataFrame) -> list[str]:
     remarks = _absences(race)
     if table["stand_in"].any():
+        names = ", ".join(table["model"][table["stand_in"]])
         remarks.append(
-            f"No usable forecast for this day from {', '.join(table['model'][table['stand_in']])}. "
-            "The mean of the last 22 days stands in."
+            f"No plausible forecast for this day from {names}. "
+            "A stand-in takes its place, and joins no combination."
         )
     for column, what in {"failed": "from a doubtful fit", "stand_ins": "by a stand-in"}.items():
         days = race.entrants[column]

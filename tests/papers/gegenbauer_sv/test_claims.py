@@ -159,7 +159,7 @@ def test_default_settings_shrink_and_say_so(days, expected):
 
 @pytest.mark.parametrize(
     ("days", "window", "message"),
-    [(309, None, "at least 310"), (750, 2048, "-p window 500"), (750, 100, "250 or more")],
+    [(309, None, "at least 310"), (750, 2048, "-p window 500"), (750, 100, "from 250 to")],
 )
 def test_settings_that_cannot_work_name_the_fix(days, window, message):
     with pytest.raises(InputError, match=message):

@@ -198,7 +198,7 @@ WRONG = {
     "paper": ["yes", np.ones(2)],
     "pair_with": [3, pd.DataFrame()],
     "start": [[2020], object()],
-    "label": [3],
+    "label": [["a"], True],
     "parameters": [["window"], {1: 2}, "window=3"],
     "lesson": ["no"],
     "out": [3, None, "a\0b"],

@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from volbook._numeric import Floats
-from volbook.errors import InputError
+from volbook.errors import InputError, check_count
 from volbook.models.gegenbauer.whittle import GLMSVFit, fit_glmsv, search_of
 
 MIN_DRAWS = 19  # the fewest with which a test can reject at 5%
+MOST_BOOTSTRAPS = 20_000  # all the samples are held at once
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ def memory_test(
     """
     if null not in ("short", "long"):
         raise InputError(f"null must be 'short' (d = 0) or 'long' (eta = 1); got {null!r}.")
-    _check(draws)
+    draws = check_count("draws", draws, MIN_DRAWS, MOST_BOOTSTRAPS)
 
     def ratio(sample: ArrayLike) -> float:
         search = search_of(sample, drop_pole)
@@ -80,7 +81,7 @@ def cycle_interval(
     """
     if not 0 < level < 1:
         raise InputError(f"level must lie between 0 and 1, such as 0.95; got {level}.")
-    _check(draws)
+    draws = check_count("draws", draws, MIN_DRAWS, MOST_BOOTSTRAPS)
     spacing = 2 * np.pi / fit.days
     truth = np.array([min(round(fit.process.frequency / spacing), fit.days // 2)], dtype=np.int64)
     frequencies, ratios = np.empty(draws), np.empty(draws)
@@ -94,8 +95,3 @@ def cycle_interval(
     high = np.quantile(frequencies, (1 + level) / 2, method="higher")
     cutoff = np.quantile(ratios, level, method="higher")
     return CycleInterval(float(low), float(high), float(cutoff), frequencies)
-
-
-def _check(draws: int) -> None:
-    if draws < MIN_DRAWS:
-        raise InputError(f"A bootstrap needs at least {MIN_DRAWS} draws; got {draws}.")

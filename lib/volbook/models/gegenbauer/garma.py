@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from volbook._numeric import Floats, floats, kernel
-from volbook.errors import InputError
+from volbook.errors import MOST_DRAWS, InputError, check_count
 
 
 @dataclass(frozen=True)
@@ -62,11 +62,13 @@ class Garma:
 
     def weights(self, count: int) -> Floats:
         r"""The first ``count`` moving-average weights, from :math:`\psi_0 = 1`."""
+        count = check_count("count", count)
         gegenbauer = gegenbauer_weights(float(self.d), float(self.eta), count)
         return _filter(self._ma_polynomial, self._ar_polynomial, gegenbauer)
 
     def inverse_weights(self, count: int) -> Floats:
         r"""The first ``count`` weights of :math:`v_t = \sum_j \pi_j X_{t-j}`."""
+        count = check_count("count", count)
         gegenbauer = gegenbauer_weights(-float(self.d), float(self.eta), count)
         return _filter(self._ar_polynomial, self._ma_polynomial, gegenbauer)
 
@@ -94,6 +96,7 @@ class Garma:
 
         Quadrature gives the first two, and the ARMA filter is then run forwards and backwards.
         """
+        count = check_count("count", count)
         if not self.stationary:
             raise InputError(
                 f"{self} is not stationary, so it has no autocovariances. "
@@ -109,6 +112,8 @@ class Garma:
 
     def simulate(self, length: int, paths: int = 1, seed: int | np.random.Generator = 0) -> Floats:
         """Exact draws from the stationary process, one path a row: there is no burn-in."""
+        length = check_count("length", length)
+        paths = check_count("paths", paths, 1, MOST_DRAWS)
         shocks = np.random.default_rng(seed).standard_normal((paths, length))
         return _durbin_levinson(floats(self.autocovariances(length)), shocks)
 

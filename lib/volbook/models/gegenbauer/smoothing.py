@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from volbook._numeric import Floats, floats
-from volbook.errors import InputError
+from volbook.errors import MOST_AHEAD, InputError, check_count
 from volbook.models.gegenbauer.whittle import LOG_CHI2_MEAN, GLMSVFit, log_squares
 
 
@@ -50,6 +50,7 @@ class Smoother:
 
     def forecast(self, returns: ArrayLike, horizon: int = 1) -> Floats:
         """The variance of each of the next ``horizon`` days, in the returns' unit squared."""
+        horizon = check_count("horizon", horizon, 1, MOST_AHEAD)
         _, solved, scale = self._from_returns(floats(returns))
         days = self._fit.days
         gamma = self._fit.process.autocovariances(days + horizon)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from volbook._fit import About, Fit
 from volbook._numeric import Floats, floats
-from volbook.errors import InputError
+from volbook.errors import MOST_DRAWS, InputError, check_count
 from volbook.models.gegenbauer._newton import LOG_RATIO_BOUNDS, MAX_ATANH_PHI
 from volbook.models.gegenbauer._search import Search
 from volbook.models.gegenbauer.garma import Garma
@@ -115,6 +115,7 @@ class GLMSVFit(Fit):
 
     def simulate(self, paths: int = 1, seed: int | np.random.Generator = 0) -> Floats:
         """Log squares of ``days`` days, one path a row. The noise is a scaled log chi-square."""
+        paths = check_count("paths", paths, 1, MOST_DRAWS)
         rng = np.random.default_rng(seed)
         signal = self.process.simulate(self.days, paths, rng)
         noise = np.log(rng.standard_normal(signal.shape) ** 2) - LOG_CHI2_MEAN

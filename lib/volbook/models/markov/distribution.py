@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from volbook._numeric import Floats
 from volbook.copulas import Copula, pseudo_observations
+from volbook.errors import MOST_DRAWS, check_count
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,8 @@ def simulate_chain(copula: Copula, days: int, *, paths: int = 1, seed: int = 0) 
     >>> simulate_chain(Gumbel(2.0), 10, paths=3).shape
     (10, 3)
     """
+    days = check_count("days", days)
+    paths = check_count("paths", paths, 1, MOST_DRAWS)
     ranks = np.random.default_rng(seed).random((days, paths))
     for day in range(1, days):
         ranks[day] = copula.inverse_conditional(ranks[day], ranks[day - 1])

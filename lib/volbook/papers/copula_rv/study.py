@@ -45,7 +45,7 @@ def check_settings(window: int, forecast_days: int | None) -> None:
 
 def has_night(daily: Daily) -> bool:
     """Whether an overnight term was added to the measure."""
-    return "plus the overnight" in daily.description
+    return daily.overnight
 
 
 def with_following_night(asset: Asset, daily: Daily) -> Daily:

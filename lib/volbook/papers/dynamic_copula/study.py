@@ -23,9 +23,9 @@ from volbook.copulas import (
 )
 from volbook.copulas.change_points import Segmentation, segment
 from volbook.copulas.dynamic import DynamicFit, fit_dynamic, simulate_dynamic
-from volbook.errors import InputError
-from volbook.evaluation.diagnostics import Diagnostic
-from volbook.models.margins import MarginFit
+from volbook.errors import InputError, check_count
+from volbook.evaluation.diagnostics import MOST_LAGS, Diagnostic
+from volbook.models.margins import MOST_ORDER, MarginFit
 
 # The keys are the paper's labels. Where Clayton is mixed with Gumbel, its numbers put Gumbel first.
 FAMILIES: dict[str, Copula] = {
@@ -40,6 +40,7 @@ FAMILIES: dict[str, Copula] = {
     "gumbel+survival_gumbel": Mixture(Gumbel(), Survival(Gumbel())),
     "t": Student(),
 }
+MOST_PATHS = 10_000
 _EITHER_SIGN = ("frank", "gaussian", "plackett", "t")
 
 
@@ -66,6 +67,13 @@ class StaticFits:
     def rival(self) -> str:
         """The best of the other nine families, by AIC."""
         return min((name for name in self.fits if name != "t"), key=lambda n: self.fits[n].aic)
+
+
+def check_settings(max_order: int, lags: int, drift_paths: int) -> None:
+    """Refuse, before any work, a count that a later step would."""
+    check_count("max_order", max_order, 0, MOST_ORDER)
+    check_count("lags", lags, 1, MOST_LAGS)
+    check_count("drift_paths", drift_paths, 1, MOST_PATHS)
 
 
 def to_uniforms(margins: tuple[MarginFit, ...], how: str = "ranks") -> tuple[Floats, Floats]:
@@ -140,8 +148,7 @@ def breaks_under_drift(
     >>> list(breaks_under_drift(fit, paths=1, seed=0).paths)
     ['breaks', 'statistic', 'advantage']
     """
-    if paths < 1:
-        raise InputError(f"drift_paths must be at least 1; got {paths}.")
+    paths = check_count("drift_paths", paths, 1, MOST_PATHS)
     r0, r1, s1, tail = fit.parameters
     rng, rows = np.random.default_rng(seed), []
     examples: list[tuple[Floats, Segmentation]] = []

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from volbook.errors import InputError
+from volbook.errors import check_count
 from volbook.models.gegenbauer import GLMSVFit, fit_glmsv
 
 
@@ -14,8 +14,7 @@ def simulate_estimates(
     designs: Mapping[str, GLMSVFit], sizes: Sequence[int], replications: int, seed: int
 ) -> pd.DataFrame:
     """Estimates by design, size and replication, and ``ratio``, the likelihood ratio of eta = 1."""
-    if not isinstance(replications, int | np.integer) or replications < 2:
-        raise InputError(f"replications must be a whole number, 2 or more; got {replications!r}.")
+    replications = check_count("replications", replications, 2, 20_000)
     rows = {}
     for number, (name, design) in enumerate(designs.items()):
         for size in sizes:

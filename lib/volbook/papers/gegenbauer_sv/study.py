@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 
 from volbook._numeric import Floats
-from volbook.errors import InputError
+from volbook.errors import InputError, check_count
 from volbook.evaluation.comparison import diebold_mariano, mincer_zarnowitz
 from volbook.evaluation.durations import duration_tests
 from volbook.evaluation.proxy import patton_loss
 from volbook.evaluation.var import normal_var
+from volbook.models.garch.exponential import MOST_LAGS
 from volbook.models.gegenbauer import GLMSV, log_squares
+from volbook.models.gegenbauer.bootstrap import MIN_DRAWS, MOST_BOOTSTRAPS
 from volbook.models.rolling import Forecasts
 from volbook.workflows.preparation import FEWEST_FORECASTS
 
@@ -30,15 +32,20 @@ class Span:
     notes: tuple[str, ...]
 
 
+def check_settings(bootstraps: int, lags: int, refit_every: int) -> None:
+    """Refuse, before any work, a count that a later step would."""
+    check_count("bootstraps", bootstraps, MIN_DRAWS, MOST_BOOTSTRAPS)
+    check_count("lags", lags, 1, MOST_LAGS)
+    check_count("refit_every", refit_every)
+
+
 def choose_span(name: str, days: int, window: int | None, forecast_days: int | None) -> Span:
     """Fit the settings to ``days`` returns. Only the default window, ``None``, may shrink."""
     shortest, notes = GLMSV.min_window, []
-    for setting, value, least in (
-        ("window", window, shortest),
-        ("forecast_days", forecast_days, 10),
-    ):
-        if value is not None and not (isinstance(value, int | np.integer) and value >= least):
-            raise InputError(f"{setting} must be a whole number, {least} or more; got {value!r}.")
+    if window is not None:
+        window = check_count("window", window, shortest)
+    if forecast_days is not None:
+        forecast_days = check_count("forecast_days", forecast_days, 10)
     if days < shortest + FEWEST_FORECASTS:
         raise InputError(
             f"{name} has {days:,} returns; this chapter needs at least "

@@ -82,8 +82,8 @@ def league_html(league: pd.DataFrame, links: Mapping[str, str] | None = None) ->
         f"<p>{escape(league_sentence(league))}</p>"
         '<figure class="vb-table" id="table-league"><figcaption>One-day QLIKE relative to the '
         "benchmark, with the adjusted p-value beneath. ▼ marks a significantly lower loss and ▲ a "
-        "higher one, at 5%; a dash, a model that sat out; †, one for which the last month’s mean "
-        "stood in on some days. Models are ordered by their median ratio; scroll sideways for "
+        "higher one, at 5%; a dash, a model that sat out; †, one that had a stand-in on some "
+        "days. Models are ordered by their median ratio; scroll sideways for "
         f"the rest.</figcaption>{scrolling(grid, 'Loss ratios')}</figure>"
         '<details class="vb-table"><summary>The same, counted by model</summary>'
         f"{scrolling(by_model, 'Wins and losses by model')}</details>"

@@ -11,6 +11,8 @@ from volbook.display.text import listing
 from volbook.workflows.race import Race
 from volbook.workflows.race_scores import days_for_a_winner, winners
 
+#: Stand-ins on more than this share of the days draw a warning.
+_OFTEN = 0.01
 _RISK = {
     "violations": "Violations",
     "p_coverage": "p, rate",
@@ -118,16 +120,26 @@ def stand_ins(page: Page, race: Race) -> None:
     counts = pd.DataFrame({title: mark.sum() for title, mark in marks.items()})
     counts = counts[counts.any(axis=1)]
     if counts.empty:
+        page.say("Every forecast in this race is plausible.")
         return
     page.say(
-        "**Not every forecast is the model's own.** For {who}, the filter exploded or gave no "
-        "number on up to {most:,} of the {days:,} days. The mean of the last 22 days then stands "
-        "in, and is rescaled and scored. So every result under such a name belongs to the model "
-        "with that safety net, and may flatter it.",
+        "**Not every forecast is the model's own.** Of the {total:,} one-day forecasts, {n:,} "
+        "{are}. At some horizon there are stand-ins for {who}, on up to {most:,} of the {days:,} "
+        "days. Every result under such a name belongs to the model with that safety net, and may "
+        "flatter it.",
+        total=race.stand_ins().size,
+        n=(n := int(race.stand_ins().sum().sum())),
+        are="is a stand-in" if n == 1 else "are stand-ins",
         who=names(counts.index),
         most=counts.max().max(),
         days=len(race.table),
     )
+    shares = race.stand_ins().mean()
+    if len(often := shares.index[shares > _OFTEN]):
+        page.warn(
+            f"On over {_OFTEN:.0%} of the days, a stand-in took the place of {names(often)}. The "
+            "scores under such a name are only partly the model's own."
+        )
     days = pd.concat(marks, names=["horizon"])[counts.index]
     page.table(
         counts.rename(index=label).rename_axis("Model"),
@@ -244,7 +256,7 @@ def daily_risk(page: Page, race: Race, levels: Iterable[float]) -> None:
 def _marked(race: Race) -> tuple[dict[str, str], str]:
     """New labels for the models that had a stand-in, and the caption's sentence on them."""
     models = race.entrants.index[race.entrants["stand_ins"] > 0]
-    key = " † On some days the last month’s mean stood in for this model." if len(models) else ""
+    key = " † On some days a stand-in took this model’s place." if len(models) else ""
     return {label(model): f"{label(model)} †" for model in models}, key
 
 

@@ -184,7 +184,10 @@ def by_window(study: Study, windows: Iterable[int], **options: Any) -> tuple[Est
     for window in kept:
         other = study
         if window != own:
-            fits = fit_submodels(study.y, study.x, window=window, forecast_days=days)
+            bounded = study.selection.submodels.bounded
+            fits = fit_submodels(
+                study.y, study.x, window=window, forecast_days=days, bounded=bounded
+            )
             other = study.with_selection(select_submodels(fits, **options))
         for name, squares in other.squared_errors.tail(days).items():
             cells.setdefault(name, {}).update(_errors(squares, f"_R{window}"))

@@ -37,6 +37,7 @@ _TROUBLES = {
     "failed": "did not converge",
     "at_bound": "stopped with β at 0 or 0.999",
     "floored": "had a forecast raised to keep it positive",
+    "bounded": "had a forecast held within a factor of 1.5 of the narrow model's",
 }
 _COVERAGE = {
     "fail_pct": "Violations, %",
@@ -144,7 +145,7 @@ class Tables:
     def health(self) -> None:
         """How many fits failed, stopped at a bound or had their forecast raised."""
         counts = self.study.selection.submodels.health()
-        troubles = [f"{counts[key]:,} {text}" for key, text in _TROUBLES.items() if counts[key]]
+        troubles = [f"{counts[key]:,} {text}" for key, text in _TROUBLES.items() if counts.get(key)]
         self.page.say(
             "Of the {fits:,} fits behind these choices, {troubles}.",
             fits=counts["fits"],
