@@ -34,6 +34,7 @@ parts:
       - file: book/guide/run-folders
       - file: book/guide/data-sets
       - file: book/guide/building
+      - file: book/guide/upgrading
       - file: book/guide/contributing
       - file: book/guide/adding-a-paper
       - file: book/guide/benchmarks
