@@ -31,3 +31,26 @@ def full_data():
     if not folder or not Path(folder).is_dir():
         pytest.skip("VOLBOOK_DATA does not name a folder of the large data sets")
     return Path(folder)
+
+
+@pytest.fixture
+def shared_fork_server(monkeypatch):
+    """Lets neighbouring tests fork from one server, which is kept for each set of variables."""
+    from volbook.publish import kernel
+
+    environment = kernel._environment
+    name = "PYTEST_CURRENT_TEST"
+    monkeypatch.setattr(
+        kernel, "_environment", lambda: {k: v for k, v in environment().items() if k != name}
+    )
+
+
+@pytest.fixture
+def forked(shared_fork_server, monkeypatch):
+    """Spares each run its imports, as in a large batch. Other tests start fresh kernels."""
+    from volbook.publish import kernel
+
+    start = kernel._Kernel.__init__
+    monkeypatch.setattr(
+        kernel._Kernel, "__init__", lambda *words, forked: start(*words, forked=kernel.CAN_FORK)
+    )

@@ -4,13 +4,14 @@ import csv
 import json
 import os
 import re
-import subprocess
-import sys
 
+import nbformat
 import pytest
 
 from tests.book.built import SITE
-from tests.support.handouts import verdicts
+from tests.support.handouts import checks_in
+from tests.support.pages import execute
+from volbook.cli import main
 from volbook.publish.chapters import BOOK, chapter_names, read_notebook, tags
 
 CHAPTERS = [name for name in chapter_names() if (SITE / "chapters" / f"{name}.html").is_file()]
@@ -35,17 +36,17 @@ OVERFLOWING = """() => [...document.querySelectorAll("section")].filter(slide =>
 }).map(slide => slide.querySelector("h1, h2").textContent)"""
 
 
-def export(folder, *words):
-    """Run the command in an empty folder, and give what it wrote to standard error."""
-    done = subprocess.run(
-        [sys.executable, "-m", "volbook", "export", *words],
-        cwd=folder,
-        capture_output=True,
-        encoding="utf-8",
-        errors="replace",
-    )
-    assert done.returncode == 0, done.stderr
-    return done.stderr
+@pytest.fixture
+def export(tmp_path, monkeypatch, capsys, forked):
+    """Runs the command in an empty folder, and gives what it wrote to standard error."""
+
+    def call(*words):
+        monkeypatch.chdir(tmp_path)
+        status, said = main(["export", *words]), capsys.readouterr().err
+        assert status == 0, said
+        return said
+
+    return call
 
 
 def solution_lines(lesson):
@@ -58,8 +59,8 @@ def solution_lines(lesson):
 
 
 @pytest.mark.parametrize("lesson", [*CHAPTERS, *PRIMER])
-def test_a_handout_runs_and_gives_nothing_away(lesson, tmp_path):
-    export(tmp_path, "handouts", "--chapter", lesson, *SHORT.get(lesson, "").split())
+def test_a_handout_runs_and_gives_nothing_away(lesson, export, tmp_path, monkeypatch, capsys):
+    export("handouts", "--chapter", lesson, *SHORT.get(lesson, "").split())
     out = tmp_path / "_build" / "handouts"
     with (out / "instructor" / "answers" / f"{lesson}.csv").open(encoding="utf-8") as file:
         answers = {row["answer"]: float(row["value"]) for row in csv.DictReader(file)}
@@ -76,7 +77,11 @@ def test_a_handout_runs_and_gives_nothing_away(lesson, tmp_path):
     assert [output for output in printed if output.get("name") == "stderr"] == []
 
     assert answers
-    marks = verdicts(out / "student" / f"{lesson}.ipynb", [answers])
+    notebook = nbformat.read(path := out / "student" / f"{lesson}.ipynb", 4)
+    nbformat.validate(notebook)
+    solved = [f"{name} = {value!r}" for name, value in answers.items()]
+    execute(path, monkeypatch, [*solved, *(cell.source for cell in checks_in(notebook))])
+    marks = "".join(re.findall("^[✓✗]", capsys.readouterr().out, re.M))
     assert marks == "✗" * len(answers) + "✓" * len(answers)
 
 
@@ -88,9 +93,9 @@ def test_no_assignment_is_solved_on_the_site():
 
 
 @pytest.mark.parametrize("chapter", DECKS)
-def test_a_deck_opens_offline_fits_and_follows_the_keys(chapter, browser, axe, tmp_path):
+def test_a_deck_opens_offline_fits_and_follows_the_keys(chapter, browser, axe, export, tmp_path):
     words = ["--chapter", chapter, "--edition", EDITION, "--reuse", str(SITE.parent)]
-    said = export(tmp_path, "slides", *words)
+    said = export("slides", *words)
     assert "reusing" in said
     assert "no sentence" not in said
     deck = (tmp_path / "_build" / "slides" / f"{chapter}.html").as_uri()

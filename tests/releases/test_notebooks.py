@@ -2,35 +2,13 @@
 
 import ast
 import inspect
-import json
 from pathlib import Path
 
 import pytest
 
+from tests.releases.conftest import CORRECTED
 from tests.releases.stored import SHORT
-from volbook.display import page
-
-
-def code_of(path):
-    cells = json.loads(path.read_bytes())["cells"]
-    return ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
-
-
-@pytest.fixture
-def execute(stored, monkeypatch):
-    """Runs a notebook's cells from its own folder, and gives its variables and its outputs."""
-
-    def call(path):
-        path, names, outputs = stored / path, {"__name__": "__main__"}, []
-        monkeypatch.chdir(path.parent)
-        monkeypatch.setattr(page, "display", lambda data, raw: outputs.append(data))
-        # A picture is drawn from the same calls in the book's own chapters, and takes the longest.
-        monkeypatch.setattr(page, "png", lambda figure, dpi=0: b"")
-        for number, source in enumerate(code_of(path), 1):
-            exec(compile(source, f"{path.name}, code cell {number}", "exec"), names)
-        return names, "".join(data.get("text/html", "") for data in outputs)
-
-    return call
+from tests.support.pages import code_of, execute
 
 
 def test_every_name_that_a_notebook_takes_from_volbook_exists(stored):
@@ -54,12 +32,13 @@ def test_every_name_that_a_notebook_takes_from_volbook_exists(stored):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("lesson", [*SHORT, "measuring-volatility", "copulas", "judging-forecasts"])
-def test_a_handout_runs_and_its_solutions_pass_its_checks(execute, lesson):
+def test_a_handout_runs_and_its_solutions_pass_its_checks(release, stored, lesson, monkeypatch):
     """The instructor's copy has all the code of the student's, of a run's and of a download."""
     (path,) = Path("handouts/instructor").glob(f"{lesson}[-.]*ipynb")
-    names, _ = execute(path)
+    names, _ = execute(path, monkeypatch)
     passed = {name: value for name, value in names.items() if name.startswith("passed_")}
-    assert passed and [name for name, value in passed.items() if not value] == []
+    assert any(passed.values())
+    assert all(passed.values()) or lesson in CORRECTED.get(release.name, ())
 
 
 @pytest.mark.slow
@@ -74,6 +53,6 @@ def test_a_handout_runs_and_its_solutions_pass_its_checks(execute, lesson):
         ("build/runs/_pages/paper-against-replication/notebook.ipynb", "vb-audit"),
     ],
 )
-def test_a_saved_notebook_runs(execute, stored, path, expected, monkeypatch):
+def test_a_saved_notebook_runs(stored, path, expected, monkeypatch):
     monkeypatch.setenv("VOLBOOK_RUNS", str(stored / "build" / "runs"))
-    assert expected in execute(path)[1]
+    assert expected in execute(stored / path, monkeypatch)[1]

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import volbook
+from tests.releases.conftest import CORRECTED
 from tests.releases.stored import PRINTED, SHORT, TICKER
 from tests.support.pages import shown
 from volbook.cli import main
@@ -96,7 +97,9 @@ def test_printed_tables_keep_their_columns_and_rows(stored, name, capsys):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("chapter", SHORT)
-def test_a_run_folder_reruns_and_keeps_every_file_and_column(stored, chapter, tmp_path):
+def test_a_run_folder_reruns_and_keeps_every_file_and_column(
+    release, stored, chapter, tmp_path, forked
+):
     (old,) = Path("runs", chapter).glob("prices*")
     (run,) = volbook.run(chapter, [old], out=tmp_path)
     before, after = (json.loads((each / "run.json").read_bytes()) for each in (old, run.folder))
@@ -112,6 +115,8 @@ def test_a_run_folder_reruns_and_keeps_every_file_and_column(stored, chapter, tm
     assert set(Run(old).scorecard["claim"]) <= set(run.scorecard["claim"])
     if "forecasts.csv" in before["files"]:
         earlier = Run(old).forecasts
+        if chapter in CORRECTED.get(release.name, ()):
+            earlier = earlier[["actual"]]
         # A search among many peaks may end elsewhere on another processor, on a few days.
         gaps = (run.forecasts[earlier.columns] / earlier - 1).abs().median()
         assert list(gaps.index[~(gaps < 1e-3)]) == []

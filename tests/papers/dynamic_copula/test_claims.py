@@ -74,7 +74,7 @@ def test_the_errors_of_the_moments_are_those_of_normal_theory():
 
 
 @pytest.mark.slow
-def test_the_mark_and_the_yen_break_when_the_paper_says(full_data, tmp_path):
+def test_the_mark_and_the_yen_break_when_the_paper_says(full_data, tmp_path, forked):
     span = {"start": "1986-04-27", "end": "1998-10-25"}
     run = volbook.run(
         "dynamic-copula", "msm-usddem", pair_with="msm-usdjpy", out=tmp_path, drift_paths=2, **span

@@ -29,13 +29,17 @@ def test_the_exchanged_loss_prefers_too_low_a_forecast_and_the_printed_var_is_to
 
 
 @pytest.mark.slow
-def test_a_short_series_with_a_crash_shrinks_its_window_and_sets_exploded_models_aside(tmp_path):
+def test_a_short_series_with_a_crash_shrinks_its_window_and_sets_exploded_models_aside(
+    tmp_path, forked
+):
     closes = volbook.load("sp500").bars[["close"]].iloc[-401:].copy()
     closes.iloc[-20:] *= 0.6
     run = volbook.run("gegenbauer-sv", closes, out=tmp_path, bootstraps=19)
 
     assert "The window is cut" in run.report.read_text(encoding="utf-8")
     forecasts = pd.read_csv(run.folder / "forecasts.csv")
+    assert "fiegarch" in ";".join(forecasts.pop("marked").dropna())
+    assert any("-p news bounded" in text for text in run.warnings)
     assert list(forecasts) == ["date", "actual", "garch", "fiegarch", "giegarch", "glmsv"]
     assert len(forecasts) == 133 and np.isfinite(forecasts.iloc[:, 1:]).all(axis=None)
     health, losses = (

@@ -97,7 +97,7 @@ def test_table_10_is_near_the_slipped_loss_and_far_from_the_printed_one(full_dat
 
 @pytest.mark.slow
 @pytest.mark.parametrize("columns", [["close"], ["open", "high", "low", "close", "volume"]])
-def test_the_chapter_runs_on_poor_data(tmp_path, columns):
+def test_the_chapter_runs_on_poor_data(tmp_path, forked, columns):
     bars = ohlcv(400).assign(volume=0.0)
     bars.iloc[300, :4] = bars["close"].iloc[299]
     run = volbook.run("mem-fic", bars[columns], window=300, out=tmp_path)

@@ -3,7 +3,6 @@ import pandas as pd
 import pytest
 
 from volbook.cli import main
-from volbook.publish import kernel
 
 # The chapter imports no numerical library unless it must, so a run costs little but its kernel.
 CHAPTER = r"""# %% [markdown]
@@ -75,16 +74,6 @@ def here(tmp_path, monkeypatch):
     (folder / "pair.py").write_text(pair, encoding="utf-8")
     _prices(folder / "a.csv", 40)
     return folder
-
-
-@pytest.fixture
-def shared_fork_server(monkeypatch):
-    """Lets neighbouring tests fork from one server, which is kept for each set of variables."""
-    environment = kernel._environment
-    name = "PYTEST_CURRENT_TEST"
-    monkeypatch.setattr(
-        kernel, "_environment", lambda: {k: v for k, v in environment().items() if k != name}
-    )
 
 
 @pytest.fixture
