@@ -481,9 +481,9 @@ if stuck := [label(m) for m, e in {"garch": garch, **egarch}.items() if not e.co
 # we cap its volatility at 33 times the window's, count the days on the cap, and leave such a model
 # out of every ranking. It can also collapse: when a rise counts as calming news, a low variance
 # makes the next rise look larger still. We keep $\gamma_2 \ge 0$, which is not enough to stop that.
-# Setting `news` to `bounded` does, as [the horse race](horse-race.py) explains, but is no longer the
-# paper's model. The lesson on [judging forecasts](../primer/judging-forecasts.py) explains the tools
-# used here.
+# Setting `news` to `bounded` makes both rare, as [the horse race](horse-race.py) explains, but that is
+# not the paper's model. The lesson on [judging forecasts](../primer/judging-forecasts.py) explains
+# the tools used here.
 
 # %% tags=["hide-input", "result"]
 fix = "" if news == "bounded" else "For FIEGARCH and GIEGARCH, -p news bounded prevents most."

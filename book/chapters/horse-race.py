@@ -135,13 +135,14 @@ if daily.measure == "squared_return" and benchmark == "har":
 # window, and sit out if the series cannot supply it. A model that is ready too late to be scored
 # still joins the combinations below, from the day on which it is ready.
 #
-# Two families race in a safer form than their papers'. The MEM's regressors are close to collinear,
+# Three families race in a safer form than their papers'. The MEM's regressors are close to collinear,
 # so their coefficients are large and cancel, until a day unlike any in the window: the forecast can
 # then collapse on the evening of a crash. Here they may move the narrow model's forecast by a factor
 # of 1.5 at most. FIEGARCH and GIEGARCH feed each shock back through an exponential, so one large
 # fall can blow them up, and a steady rise that counts as calming news can drive them to zero. Here
 # they read a shock's absolute size, up to five standard deviations, and its size must count for at
-# least as much as its sign.
+# least as much as its sign. And every model of returns is *estimated* with each return cut to ten
+# times the window's typical size, since one gap of 40% would otherwise rule its fits for years.
 
 # %% tags=["hide-input", "result"]
 show.entrants(page, race)
@@ -217,8 +218,8 @@ page.table(
 # A model can still fail, and a desk would not use a forecast of 500% in a calm market. Our yardstick
 # is the mean of three moving averages of $y$, with half-lives of 2, 12 and 60 days, rescaled like
 # any entrant. A forecast above three times the yardstick, or below a third of it, is *implausible*.
-# The nearest plausible value stands in for it, or the yardstick itself if the model gave no number.
-# A stand-in is scored, but joins no combination, and the main tables mark its model with †.
+# One that is too high is cut back to that limit. For one that is too low, or missing, the yardstick
+# stands in. A stand-in is scored, but joins no combination, and the tables mark its model with †.
 
 # %% tags=["hide-input", "result"]
 show.stand_ins(page, race)
@@ -461,9 +462,9 @@ for name in ("qlike", "mse"):
 # An excess counts for at most ten times the median excess. Fifty points say little about the shape,
 # so we take it halfway between their estimate and 0.2, a usual value for daily returns, and within 0
 # to 0.4. The units of $\hat y$ cancel, and so does any steady bias. Early in a series we accept 100
-# past losses, and fit the worst tenth. For $h$ days we use the $h$-day forecast times $\sqrt h$,
-# which assumes that the shape stays the same. None of this foresees a loss of a kind that the past
-# did not hold, such as the end of a currency's peg.
+# past losses, fit the worst tenth, and halve that cap. For $h$ days we use the $h$-day forecast times
+# $\sqrt h$, which assumes that the shape stays the same. None of this foresees a loss of a kind that
+# the past did not hold, such as the end of a currency's peg.
 #
 # A {term}`backtest` then asks four questions.
 #
@@ -484,7 +485,7 @@ risk = {level: backtests(race, level, seed=seed) for level in levels}
 if not risk:
     page.say("These data do not have a price for every day, so there is no VaR to test.")
 elif risk[0.99].empty:
-    page.say("Fewer than 30 of the scored days have a VaR, which is too few to test.")
+    page.say("Fewer than 30 days have a VaR above zero from every model, which is too few to test.")
 else:
     var, es = race.risk(0.99)
     page.figure(
@@ -566,13 +567,13 @@ page.say("The blend has {ratio:.3f} times HAR's QLIKE.", ratio=blend_ratio)
 #
 # ## What the race cannot tell you
 #
-# **These are not the papers' own contests.** We bound two families of models, rescale every forecast,
+# **These are not the papers' own contests.** We bound three families of models, rescale every forecast,
 # score variance where two of the papers score volatility, and use one set of windows. A model can
 # lose here and be right about the question that its authors asked. Their chapters test that.
 #
 # **Rescaling is not free.** A multiplier taken from one year is itself a noisy estimate, and a model
 # that was already on the right scale pays for that noise. Setting `rescale` to `returns` leaves the
-# models of the measure as they are.
+# models of the measure unscaled.
 #
 # **A model comes with its diet.** When a model of the measure beats GARCH, the credit may belong to
 # the measure, which says more about a day than one return can. And the long-memory models differ

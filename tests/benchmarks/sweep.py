@@ -89,7 +89,7 @@ def report(results, earlier):
         now = pd.concat({name: accuracy(found, days[name]) for name, found in results.items()})
         if earlier:
             then = pd.concat({name: accuracy(earlier[name], days[name]) for name in results})
-            ratios = np.log(now / then).drop(columns="violations", errors="ignore")
+            ratios = np.log((now / then).drop(columns="violations", errors="ignore"))
             by_model = np.exp(ratios.groupby(level=1, sort=False).mean())
             by_model.loc["all"] = np.exp(ratios.mean())
             lines += ["Losses over the earlier sweep's:", by_model.round(3).to_string()]

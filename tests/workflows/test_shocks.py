@@ -10,7 +10,7 @@ from tests.benchmarks.sweep_series import euro_rate
 from tests.support.simulate import ohlcv, table_of
 from volbook.models.garch import RiskMetrics
 from volbook.models.har import HAR
-from volbook.workflows.plausibility import implausible
+from volbook.workflows.plausibility import strangeness
 from volbook.workflows.race import race_data, run_race
 
 GAP = 1000
@@ -79,10 +79,22 @@ def test_a_combination_of_stand_ins_alone_is_one_too():
     assert race.table.iloc[-1].between(1, 100).all()
 
 
-def test_a_papers_own_forecasts_are_marked_from_the_past_alone():
+def test_a_papers_own_forecasts_are_judged_by_their_usual_level_and_the_past_alone():
     daily = pd.DataFrame({"actual": [10.0] * 99 + [500.0]})
-    own = pd.DataFrame({"actual": 0, "model": [10, 39, 41, 2.6, 2.4, np.nan, 500]}, range(93, 100))
-    assert implausible(own, daily)["model"].tolist() == [0, 0, 1, 0, 1, 1, 1]
+    own = pd.DataFrame({"actual": 0, "model": [2.0] * 30 + [8, 0.5, np.nan, 500]}, range(66, 100))
+    found = strangeness(own, daily)["model"]
+    assert found.iloc[[0, 29, 30, 31, 32, 33]].tolist() == pytest.approx([5, 1, 4, 4, np.inf, 250])
+
+
+def test_a_model_left_unscaled_is_judged_as_if_it_were_rescaled():
+    daily = table_of(ohlcv(800, seed=6))
+
+    def tenth(past, horizon):
+        return past["actual"].iloc[-22:].mean() / 10
+
+    race = run_race(daily, tenth, models=[HAR()], rescale="returns", horizons=[1])
+    assert race.table["tenth"].equals(race.unscaled[1]["tenth"])
+    assert not race.stand_ins().any(axis=None)
 
 
 def test_the_tail_has_its_rate_and_depth_on_a_true_model():

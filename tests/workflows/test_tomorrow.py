@@ -172,3 +172,16 @@ def test_files_of_one_name_are_told_apart(small_field, tmp_path, capsys, monkeyp
     assert main(["forecast", *files, "--csv"]) == 0
     names = pd.read_csv(io.StringIO(capsys.readouterr().out))["asset"].unique()
     assert names.tolist() == ["a/px.csv", "b/px.csv", "other"]
+
+
+def test_risk_numbers_beyond_all_experience_get_a_warning(small_field):
+    rng, days = np.random.default_rng(0), pd.bdate_range("2015-01-05", periods=800)
+    crawl = pd.DataFrame({"close": np.exp(np.cumsum(rng.normal(6e-4, 1e-4, 800)))}, days)
+    assert volbook.forecast(crawl)["warning"].str.contains("not above zero").all()
+
+    bars = ohlcv(800)
+    bars.iloc[-8:, 1:3] *= [1.15, 0.85]  # wide days that close where they opened
+    table = volbook.forecast(bars)
+    far = table["es_99"] > 300 * np.log(bars["close"]).diff().abs().max()
+    assert far.any() and table["warning"].str.contains("extrapolation").equals(far)
+    assert any("extrapolation" in text for text in table.attrs["warnings"])

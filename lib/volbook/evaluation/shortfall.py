@@ -23,7 +23,6 @@ FEWEST_VIOLATIONS = 5
 #: The shape of the Pareto tail of standardised daily losses, as a rule: Student's with 5 degrees.
 USUAL_SHAPE = 0.2
 _MOST_SHAPE = 0.4
-_MOST_EXCESS = 10.0
 
 
 def historical_tail(
@@ -73,10 +72,10 @@ def pareto_tails(losses: Floats, last: int, level: float, days: int, fewest: int
         - 1\Big], \qquad \mathrm{ES} = \frac{\mathrm{VaR} + \beta - \xi u}{1 - \xi}
 
     with :math:`p = 1 - \text{level}`, as in McNeil and Frey (2000). So that one day cannot rule
-    them, an excess over :math:`u` counts for at most ten times the median excess. Fifty excesses
-    say little about the shape :math:`\xi`, so it lies halfway between their L-moment estimate
-    (Hosking and Wallis, 1987) and 0.2, within 0 to 0.4. The scale :math:`\beta` then matches their
-    mean. A level below 90% is outside the tail, and is read from the losses themselves.
+    them, an excess over :math:`u` counts for at most :math:`k / 5` times the median excess, from 5
+    to 10. Fifty excesses say little about the shape :math:`\xi`, so it lies halfway between their
+    L-moment estimate and 0.2, within 0 to 0.4. The scale :math:`\beta` then matches their mean.
+    A level below 90% is outside the tail, and is read from the losses themselves.
     """
     if _tail(level) > 0.1:
         return last_tails(losses, last, level, days, fewest)
@@ -86,7 +85,9 @@ def pareto_tails(losses: Floats, last: int, level: float, days: int, fewest: int
         rows = (count // 10 == k) & (count >= fewest)
         threshold = worst[rows, k]
         excess = worst[rows, :k] - threshold[:, None]
-        excess = np.minimum(excess, _MOST_EXCESS * np.median(excess, axis=1, keepdims=True))
+        excess = np.minimum(
+            excess, np.clip(k / 5, 5, 10) * np.median(excess, axis=1, keepdims=True)
+        )
         mean, spread = excess.mean(axis=1), excess @ np.linspace(1, -1, k) / k
         estimate = 2 - mean / np.maximum(spread, 1e-300)
         shape = np.clip((estimate + USUAL_SHAPE) / 2, 0, _MOST_SHAPE)

@@ -5,8 +5,12 @@ import pandas as pd
 HALF_LIVES = (2, 12, 60)
 #: A rescaled forecast is implausible beyond this factor from the yardstick, either way.
 FACTOR = 3.0
-#: The same for a model's own number, which may aim at a median or at the variance of returns.
+#: The same for a model's own number, beside its usual ratio to the yardstick.
 UNSCALED_FACTOR = 4.0
+#: A shortfall over this many times the largest move in the data draws a warning.
+MOST_SHORTFALL = 3.0
+#: Marks on more than this share of a model's days draw a warning.
+OFTEN = 0.01
 
 
 def yardstick(actual: pd.Series, index: pd.Index) -> pd.Series:
@@ -18,15 +22,28 @@ def yardstick(actual: pd.Series, index: pd.Index) -> pd.Series:
     return means.mean(axis=1).reindex(index).shift()
 
 
-def nearest_plausible(
-    forecasts: pd.DataFrame, centre: pd.Series, factor: float = FACTOR
-) -> pd.DataFrame:
-    """``forecasts``, each moved if need be to within ``factor`` of that day's ``centre``."""
-    return forecasts.clip(centre / factor, centre * factor, axis=0)
+def made_plausible(forecasts: pd.DataFrame, centre: pd.Series) -> pd.DataFrame:
+    """Rescaled forecasts, with a stand-in for each that is missing or far from ``centre``.
+
+    A stand-in errs on the high side: a forecast that is too high may be right about the direction,
+    and is only cut back to the limit.
+    """
+    too_low = forecasts.isna() | forecasts.lt(centre / FACTOR, axis=0)
+    return forecasts.clip(upper=centre * FACTOR, axis=0).mask(too_low, centre, axis=0)
 
 
-def implausible(forecasts: pd.DataFrame, daily: pd.DataFrame) -> pd.DataFrame:
-    """True where a model's own one-day forecast is missing, or far from the yardstick."""
+def strangeness(forecasts: pd.DataFrame, daily: pd.DataFrame) -> pd.DataFrame:
+    """The factor between each of a model's own one-day forecasts and what would be usual for it.
+
+    A model may aim at a median, or at the variance of returns. So what is usual is the yardstick
+    times the median ratio to it of the model's last 250 forecasts. A missing one gives infinity.
+    """
     own = forecasts.drop(columns="actual")
-    centre = yardstick(daily["actual"], daily.index).loc[own.index]
-    return nearest_plausible(own, centre, UNSCALED_FACTOR) != own
+    ratios = own.div(yardstick(daily["actual"], daily.index).loc[own.index], axis=0)
+    relative = ratios / ratios.rolling(250, min_periods=20).median().shift().fillna(1.0)
+    return relative.where(relative >= 1, 1 / relative).fillna(float("inf"))
+
+
+def beyond_experience(shortfall: pd.Series, returns: pd.Series) -> pd.Series:
+    """Which shortfalls are far larger than any of the ``returns`` before their day."""
+    return shortfall > MOST_SHORTFALL * returns.abs().max()

@@ -14,7 +14,7 @@ from volbook.errors import InputError, check_count
 from volbook.evaluation.shortfall import last_tails, pareto_tails
 from volbook.measures.daily import Daily, with_returns
 from volbook.models.rolling import Model, check_daily, checked_horizons
-from volbook.workflows.plausibility import nearest_plausible, yardstick
+from volbook.workflows.plausibility import made_plausible, yardstick
 from volbook.workflows.preparation import prepare
 from volbook.workflows.race_entrants import Entrant, field
 from volbook.workflows.race_field import Field, has_returns, lay_out, roll_field
@@ -164,7 +164,7 @@ def run_race(
     Each squared forecast is multiplied by the mean of its last 250 ratios of outcome to forecast,
     with a cap on each. With ``rescale="returns"``, only the models of returns are. A forecast that
     is then over three times, or under a third of, a moving average of the measure is implausible.
-    The nearest plausible value stands in for it, or that average if the model gave no number. A
+    One that is too high is cut back to the limit; for any other, that average stands in. A
     stand-in joins no combination: see :meth:`Race.stand_ins`. ``tomorrow``, the next trading date,
     adds a last row, and admits every model that reaches it.
 
@@ -243,11 +243,12 @@ def _on_scale(rolled: Field, variance: pd.Series, horizon: int, as_given: list[s
     centre = recent * np.sqrt(scales(target, recent.to_frame() ** 2, horizon).squeeze(axis=1))
 
     factor = scales(target, own**2, horizon)
-    factor[as_given] = factor[as_given] * 0 + 1  # a model is ready on the same day either way
     ready = rolled.running.shift(FEWEST_SCALE_DAYS + horizon - 1, fill_value=False)
-    given = own * np.sqrt(factor)
-    kept = nearest_plausible(given, centre).mask(given.isna() & ready, centre, axis=0)
-    marked = (kept != given) & ready
+    rescaled = own * np.sqrt(factor)
+    kept = made_plausible(rescaled, centre).where(ready)
+    marked = (kept != rescaled) & ready
+    kept[as_given] = own[as_given].where(ready).mask(marked, kept)
+    factor[as_given] = factor[as_given] * 0 + 1
 
     pool = kept[rolled.pool] ** 2
     weights = loss_weights(outcome, pool, horizon, marked[rolled.pool])

@@ -11,6 +11,7 @@ from volbook.data.loading import AssetLike
 from volbook.errors import InputError
 from volbook.evaluation.losses import qlike
 from volbook.models.rolling import Model
+from volbook.workflows.plausibility import MOST_SHORTFALL, beyond_experience
 from volbook.workflows.race import Race, race_data, run_race
 
 __all__ = ["forecast"]
@@ -36,7 +37,7 @@ def forecast(
     The numbers are those that the horse race gives for that day once it is in the data. ``model``
     adds your own, as in :func:`~volbook.workflows.race.run_race`; ``options`` go to
     :func:`volbook.load`. ``attrs["notes"]`` says what was cleaned, and who sits out and why.
-    ``attrs["warnings"]`` has those of the notes that should make you doubt every row.
+    ``attrs["warnings"]`` has those of the notes that should make you doubt the numbers.
 
     ========================== =================================================================
     ``asset, date, model``     ``date`` is the day forecast
@@ -88,7 +89,11 @@ def forecast(
             f"{table['stand_in'].sum()} of the {len(table)} models give no plausible forecast: the "
             "last days are unlike those that they were fitted to. Treat every row as a rough guess."
         )
-    table["warning"] = [" ".join(warnings + [_STAND_IN] * mark) for mark in table["stand_in"]]
+    doubts = _doubts(table, daily.table)
+    table["warning"] = [" ".join([*warnings, *doubts.columns[row]]) for row in doubts.to_numpy()]
+    for text, rows in doubts.drop(columns=_STAND_IN).items():
+        if rows.any():
+            warnings.append(f"{', '.join(table['model'][rows])}: {text}")
     notes = [*(note.text for note in series.report), *daily.notes, *_remarks(race, table)]
     table.attrs = {
         "title": series.title,
@@ -120,6 +125,20 @@ def _last_day(race: Race) -> pd.DataFrame:
     table["unscaled"] = race.unscaled[1].iloc[-1]
     table["stand_in"] = race.stand_ins().iloc[-1]
     return table
+
+
+def _doubts(table: pd.DataFrame, daily: pd.DataFrame) -> pd.DataFrame:
+    """For each warning that may concern a row alone, whether it does."""
+    returns = daily.get("return", pd.Series(dtype=float))
+    return pd.DataFrame(
+        {
+            _STAND_IN: table["stand_in"],
+            f"The 99% shortfall is over {MOST_SHORTFALL:g} times the largest move in the data, so "
+            "it is an extrapolation.": beyond_experience(table["es_99"], returns),
+            "A VaR is not above zero, because the price has hardly ever fallen. That does not "
+            "make it safe.": table["var_975"] <= 0,
+        }
+    )
 
 
 def _absences(race: Race) -> list[str]:

@@ -8,11 +8,10 @@ from volbook.display.page import Page
 from volbook.display.style import label
 from volbook.display.tables import p_value
 from volbook.display.text import listing
+from volbook.workflows.plausibility import MOST_SHORTFALL, OFTEN, beyond_experience
 from volbook.workflows.race import Race
 from volbook.workflows.race_scores import days_for_a_winner, winners
 
-#: Stand-ins on more than this share of the days draw a warning.
-_OFTEN = 0.01
 _RISK = {
     "violations": "Violations",
     "p_coverage": "p, rate",
@@ -135,9 +134,9 @@ def stand_ins(page: Page, race: Race) -> None:
         days=len(race.table),
     )
     shares = race.stand_ins().mean()
-    if len(often := shares.index[shares > _OFTEN]):
+    if len(often := shares.index[shares > OFTEN]):
         page.warn(
-            f"On over {_OFTEN:.0%} of the days, a stand-in took the place of {names(often)}. The "
+            f"On over {OFTEN:.0%} of the days, a stand-in took the place of {names(often)}. The "
             "scores under such a name are only partly the model's own."
         )
     days = pd.concat(marks, names=["horizon"])[counts.index]
@@ -243,13 +242,22 @@ def daily_risk(page: Page, race: Race, levels: Iterable[float]) -> None:
         for level in levels
         for kind, frame in zip(("VaR", "ES"), race.risk(level), strict=True)
     }
+    last, marks = pd.DataFrame({k: frame.iloc[-1] for k, frame in daily.items()}), race.stand_ins()
+    far = beyond_experience(last["ES 99%"], race.daily["return"].iloc[:-1])
+    signs = marks.iloc[-1].map({True: " †", False: ""}) + far.map({True: " ‡", False: ""})
+    caption = f"Each model’s risk numbers for {race.table.index[-1]:%Y-%m-%d}, in percent."
+    caption += " † rests on a stand-in." * bool(marks.iloc[-1].any())
+    if far.any():
+        caption += f" ‡ has a shortfall over {MOST_SHORTFALL:g} times the largest move in the data."
+    kept = pd.concat(daily, axis=1)
+    kept["marked", ""] = [";".join(marks.columns[row]) for row in marks.to_numpy()]
     page.table(
-        pd.DataFrame({key: frame.iloc[-1] for key, frame in daily.items()}).rename(index=label),
+        last.rename(index=lambda model: label(model) + signs[model]),
         "daily_risk",
-        caption=f"Each model’s risk numbers for {race.table.index[-1]:%Y-%m-%d}, in percent",
+        caption=caption,
         formats=".2f",
         fold=True,
-        data=pd.concat(daily, axis=1),
+        data=kept,
     )
 
 
