@@ -381,3 +381,13 @@ def test_a_damaged_file_is_read_or_refused_but_never_crashes(tmp_path_factory, a
         assert re.search(r"prices\.csv", str(error))
     else:
         assert len(bars.index.intersection(BARS.index)) >= len(BARS) - 2
+
+
+def test_text_that_starts_like_a_zip_file_is_text(tmp_path):
+    for content in (joined(*(f"PKG,{line}" for line in LINES)), f"PKO Bank Polski\n{PLAIN}"):
+        assert_same(load(write(tmp_path, content)).bars, BARS)
+
+
+def test_a_long_column_number_is_refused(tmp_path):
+    with pytest.raises(InputError, match="no single column"):
+        load(write(tmp_path, PLAIN), price="0000000011")

@@ -138,7 +138,7 @@ def _find(sheet: Sheet, name: str, mine: set[int]) -> int:
         return None
 
     position = among({p: [sheet.headings[p]] for p in everywhere})
-    if position is None and name.isdecimal() and 1 <= int(name[:9]) <= len(everywhere):
+    if position is None and name.isdecimal() and len(name) < 10 and int(name) - 1 in everywhere:
         return int(name) - 1
     if position is None:
         position = among({p: sheet.labels_of(p) for p in everywhere})

@@ -18,6 +18,8 @@ from volbook.data.reader import limits
 from volbook.errors import InputError
 
 _PACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
+#: The ways in which a zip file starts. "PK" alone also starts tickers.
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06", b"PK\x07\x08")
 _NOT_DATA = re.compile(r"^([._~]|readme|licen[cs]e)", re.IGNORECASE)
 
 
@@ -106,12 +108,12 @@ def _unpack(file: Path, archives: Archives, report: Report) -> list[Member]:
     try:
         with file.open("rb") as stream:
             magic = stream.read(6)
-            if magic.startswith(b"PK"):
+            if magic.startswith(_ZIP):
                 check_entries(file.name, stream)
         for start, opener in _PACKERS.items():
             if magic.startswith(start):
                 return [Member(file.name, partial(opener, file, "rb"))]
-        if not magic.startswith(b"PK"):
+        if not magic.startswith(_ZIP):
             return [Member(file.name, lambda: file.open("rb"))]
         listed = archives.get(file).infolist()
         entries = {PurePosixPath(e.filename): e for e in listed if e.filename[-1:] not in "/"}
