@@ -59,9 +59,8 @@ def _read(label: str, sheets: list[Sheet], reading: Reading, report: Report) -> 
     sheets, parts = [sheets[at] for at in sorted(parsed)], [parsed[at] for at in sorted(parsed)]
     first = parts[0].table
     for sheet, part in zip(sheets, parts, strict=True):
-        if set(part.table) != set(first) or (part.table.index.tz is None) != (
-            first.index.tz is None
-        ):
+        same_clock = (part.table.index.tz is None) == (first.index.tz is None)
+        if set(part.table) != set(first) or not same_clock:
             raise InputError(
                 f"{sheets[0].label} and {sheet.label} differ in their columns or their clocks, so "
                 "they cannot be one asset. Pass a pattern that matches one asset's files only."

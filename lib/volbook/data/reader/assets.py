@@ -4,7 +4,7 @@ A ``--symbol`` that the data cannot honour is refused if they name another asset
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from volbook.data.raw import PRICES, Report, counted, quoted
-from volbook.data.reader.headings import PREFIXED, Meaning, is_filler, meaning, words
+from volbook.data.reader.headings import FILLERS, PREFIXED, Meaning, meaning, words
 from volbook.data.reader.sheet import Sheet
 from volbook.errors import InputError
 
@@ -30,6 +30,11 @@ Meanings = dict[int, Meaning]
 
 class OtherAssetError(InputError):
     """A file does not hold the asset asked for, though its neighbours in a folder may."""
+
+
+def main_role(roles: Container[str]) -> str:
+    """The one of ``roles`` that stands for the asset, or nothing if none can."""
+    return next((role for role in MAIN_ROLES if role in roles), "")
 
 
 def matching(symbol: str, names: Iterable[str]) -> set[str]:
@@ -108,7 +113,7 @@ def refuse_another(symbol: str, sheet: Sheet, price: int) -> None:
         names.append(found.group)
     tickers = (cell for cell in sheet.labels_of(price) if re.match(r"[A-Z^][A-Z\d]*\b", cell))
     names += [cell for cell in tickers if not meaning(cell) or len(cell) == 1]
-    names = [n for n in names if not all(is_filler(w) or w in _GENERIC for w in words(n))]
+    names = [n for n in names if not set(words(n)) <= FILLERS | _GENERIC]
     if names and not any(set(words(symbol)) <= set(words(name)) for name in names):
         raise OtherAssetError(
             f"The series in {sheet.label} is named {quoted(names[0])}, and not {quoted(symbol)}. "

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from volbook.data.options import Reading
 from volbook.data.raw import BAR_COLUMNS, PRICES, Report, quoted
-from volbook.data.reader.assets import MAIN_ROLES, columns_of, one_asset
+from volbook.data.reader.assets import MAIN_ROLES, columns_of, main_role, one_asset
 from volbook.data.reader.headings import Meaning, meaning, words
 from volbook.data.reader.numbers import decimal_mark, parse_numbers, readings
 from volbook.data.reader.sheet import SAMPLE, Sheet
@@ -36,10 +36,6 @@ class Choice:
     words: list[int]  # text or whole numbers, in which --symbol is looked for too
     spare: list[int]  # numbers that are not used
 
-    @property
-    def main(self) -> str:
-        return next(role for role in MAIN_ROLES if role in self.roles)
-
 
 def choose_columns(sheet: Sheet, reading: Reading, report: Report) -> Choice:
     meanings = {p: found for p, heading in enumerate(sheet.headings) if (found := meaning(heading))}
@@ -48,7 +44,7 @@ def choose_columns(sheet: Sheet, reading: Reading, report: Report) -> Choice:
             p: m for p, m in meanings.items() if not re.fullmatch("[A-Z]", sheet.headings[p])
         }
     symbols = [p for p, m in meanings.items() if m.role == "symbol" and _names_rows(sheet, p)]
-    wide = reading.symbol and not symbols and not reading.columns.get("symbol")
+    wide = not symbols and not reading.columns.get("symbol")
     mine = columns_of(reading.symbol, sheet, meanings) if reading.symbol and wide else set()
     given, price = _given(sheet, reading, mine)
     taken = set(given.values())
@@ -82,17 +78,17 @@ def choose_columns(sheet: Sheet, reading: Reading, report: Report) -> Choice:
     own = sorted(mine & usable)
     if price is not None:
         roles = _with_price(roles, price, meanings.get(price))
-    elif len(own) == 1 and not roles.keys() & set(MAIN_ROLES):
+    elif len(own) == 1 and not main_role(roles):
         roles = _with_price(roles, own[0], None)
-    elif not roles.keys() & set(MAIN_ROLES):
+    elif not main_role(roles):
         unknown = [p for p in own or numeric if p not in known and p not in symbols]
         roles |= _by_content(sheet, unknown, late, meanings, reading)
     roles = _one_kind(sheet, _without_blanks(roles, reading, report), given, meanings, reading)
-    _account(sheet, roles, given, price, reading, report)
+    _account(roles, given, price, reading, report)
 
     symbols = [roles.pop("symbol")] if "symbol" in roles else [p for p in symbols if p not in taken]
     if "date" not in given:
-        roles = own_times(sheet, roles, next(roles[role] for role in MAIN_ROLES if role in roles))
+        roles = own_times(sheet, roles, roles[main_role(roles)])
     used = {*roles.values(), *symbols}
     spare = [p for p in sorted({*numeric, *unusable}) if p not in used]
     sought = reading.symbol and not mine and "symbol" not in given
@@ -160,7 +156,7 @@ def _without_blanks(roles: Roles, reading: Reading, report: Report) -> Roles:
 
 
 def _account(
-    sheet: Sheet, roles: Roles, given: Roles, price: int | None, reading: Reading, report: Report
+    roles: Roles, given: Roles, price: int | None, reading: Reading, report: Report
 ) -> None:
     """Record that the columns which the user named are used, or warn of those that are not."""
     report.acted |= {"price", "columns"} if any(reading.columns.values()) else {"price"}
@@ -174,7 +170,7 @@ def _account(
 
 def _by_heading(sheet: Sheet, meanings: dict[int, Meaning], settled: bool) -> Roles:
     roles, present = {}, dict.fromkeys(m.role for m in meanings.values())
-    main = next((role for role in MAIN_ROLES if role in present), None)
+    main = main_role(present)
     for role in present:
         rivals = [p for p, m in meanings.items() if m.role == role]
         rivals = [p for p in rivals if re.search("[1-9]", "".join(sheet.column(p)))] or rivals
@@ -282,6 +278,6 @@ def _one_kind(
     if "rv" not in roles or (vague and priced and not reading.realized):
         drop += ("rv", "bpv")
     roles = {role: position for role, position in roles.items() if role not in drop}
-    if not any(role in roles for role in MAIN_ROLES):
+    if not main_role(roles):
         raise InputError(f"No column of {sheet.label} is left for the price. Check --columns.")
     return roles

@@ -51,7 +51,7 @@ _WORDS = {
 }
 
 #: Words that add nothing to a heading, as in "Close price (USD)".
-_FILLERS = {
+FILLERS = {
     *("price", "px", "de", "di", "in", "pct", "percent", "daily", "utc", "gmt", "et"),
     *("usd", "eur", "gbp", "jpy", "chf", "cad", "aud", "inr", "cny"),
 }
@@ -100,7 +100,7 @@ def meaning(heading: str) -> Meaning | None:
     aside = words(" ".join(_ASIDE.findall(heading)))
     if {"adj", "adjusted"} & set(aside) and "close" in bare:
         return Meaning("adj_close")
-    core = [word for word in bare if word not in _FILLERS]
+    core = [word for word in bare if word not in FILLERS]
     if found := _MEANINGS.get("".join(words(heading))):
         return found
     if {"prev", "previous"} & set(aside):
@@ -124,7 +124,3 @@ def known_headings(cells: list[str]) -> int:
     initials = len({cell for cell in cells if len(cell) == 1 and meaning(cell)}) >= 4
     cells = [cell for cell in cells if initials or not re.fullmatch("[A-Z]", cell)]  # or tickers
     return len({found.role for cell in cells if (found := meaning(cell))})
-
-
-def is_filler(word: str) -> bool:
-    return word in _FILLERS

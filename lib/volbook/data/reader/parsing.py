@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from volbook.data.options import Reading
 from volbook.data.raw import UNADJUSTED, Report, counted, leave_out, quoted
-from volbook.data.reader.assets import MAIN_ROLES, matching, refuse_another, rows_of
+from volbook.data.reader.assets import MAIN_ROLES, main_role, matching, refuse_another, rows_of
 from volbook.data.reader.columns import Choice, choose_columns
 from volbook.data.reader.dates import AmbiguousError
 from volbook.data.reader.numbers import decimal_mark, parse_numbers, readings
@@ -123,7 +123,7 @@ def _own_rows(
     reading: Reading,
     report: Report,
 ) -> np.ndarray | None:
-    price, mine = choice.roles[choice.main], None
+    price, mine = choice.roles[main_role(choice.roles)], None
     if choice.symbols or choice.words:
         headed, others = ([columns[p] for p in each] for each in (choice.symbols, choice.words))
         mine = rows_of(reading.symbol, headed, others, columns[price], sheet.label)
@@ -142,7 +142,7 @@ def _decimal(
     sheet: Sheet, roles: Roles, cells: dict[str, pa.ChunkedArray], reading: Reading, report: Report
 ) -> str | None:
     """The decimal mark; None if the sheet does not show it, and a point will do."""
-    main = next(role for role in MAIN_ROLES if role in cells)
+    main = main_role(cells)
     if reading.decimal and not sheet.typed:
         report.acted.add("decimal")
     if reading.decimal or not pa.types.is_string(cells[main].type):

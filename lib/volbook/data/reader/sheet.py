@@ -27,6 +27,7 @@ CLOCK = re.compile(r"\s*\d\d?[:h]\d\d(:\d\d([.,]\d+)?)?\s*([AaPp]\.?[Mm]\.?)?\s*
 
 Row = tuple[int, list[str]]  # its line, and its cells
 Cells = tuple[dict[int, pa.ChunkedArray], np.ndarray]  # columns by position, and each row's line
+Take = Callable[[list[int], list[int]], Cells]
 
 
 @dataclass
@@ -42,12 +43,13 @@ class Sheet:
     label: str
     headings: list[str]
     sample: list[list[str]]
-    take: Callable[[list[int], list[int]], Cells]
+    take: Take
     labels: list[list[str]] = field(default_factory=list)
+    start: int = 1  # the line of the first row of data
     unit: str = "row"
     separator: str | None = None
     zone: str | None = None
-    symbol: str | None = None
+    symbol: str | None = None  # named above the data, as in "Ticker: IBM"
     typed: bool = False
     times: dict[int, pd.DatetimeIndex] = field(default_factory=dict)
 
@@ -75,22 +77,6 @@ class Sheet:
         return sum(bool(test(cell)) for cell in cells) / len(cells) if cells else 0.0
 
 
-@dataclass(frozen=True)
-class Layout:
-    headings: list[str]
-    labels: list[list[str]]
-    start: int  # the line of the first row of data
-    sample: list[list[str]]
-    symbol: str | None  # named above the data, as in "Ticker: IBM"
-
-    def sheet(
-        self, label: str, take: Callable[[list[int], list[int]], Cells], **more: Any
-    ) -> Sheet:
-        return Sheet(
-            label, self.headings, self.sample, take, self.labels, symbol=self.symbol, **more
-        )
-
-
 def is_value(cell: str) -> bool:
     return bool(cell) and bool(readings(cell) or CLOCK.fullmatch(cell) or looks_like_date(cell))
 
@@ -99,7 +85,7 @@ def filled_width(cells: list[str]) -> int:
     return next((len(cells) - i for i, cell in enumerate(reversed(cells)) if cell.strip()), 0)
 
 
-def find_layout(rows: Iterable[Row], label: str, report: Report) -> Layout:
+def find_sheet(rows: Iterable[Row], label: str, take: Take, report: Report) -> Sheet:
     """Tell titles, headings and data apart in the first rows."""
     top = []
     for line, cells in islice((row for row in rows if "".join(row[1]).strip()), SAMPLE):
@@ -130,7 +116,8 @@ def find_layout(rows: Iterable[Row], label: str, report: Report) -> Layout:
     wide = [at for at, cells in enumerate(above) if 2 * len(cells) > width and _is_header(cells)]
     if not wide:
         report.tally("title", start, "Skipped {} above the data.", "line")
-        return Layout([""] * max(map(filled_width, sample)), [], top[start][0], sample, symbol)
+        headings = [""] * max(map(filled_width, sample))
+        return Sheet(label, headings, sample, take, [], top[start][0], symbol=symbol)
     main = max(
         wide,
         key=lambda at: (scores[at], min(width, sum(map(bool, above[at]))), len(set(above[at])), at),
@@ -146,7 +133,7 @@ def find_layout(rows: Iterable[Row], label: str, report: Report) -> Layout:
     ]
     if len(headings) == width - 1 and _lacks_first_heading(headings, sample[0]):
         headings, labels = ["", *headings], [["", *row] for row in labels]
-    return Layout(headings, labels, top[start][0], sample, symbol)
+    return Sheet(label, headings, sample, take, labels, top[start][0], symbol=symbol)
 
 
 def _described(rows: list[list[str]]) -> int:
@@ -211,14 +198,12 @@ def merge_headings(rows: list[list[str]], main: int) -> list[str]:
     return headings
 
 
-def gather(
-    rows: Iterable[Row], layout: Layout, positions: list[int], label: str, report: Report
-) -> Cells:
+def gather(rows: Iterable[Row], sheet: Sheet, positions: list[int], report: Report) -> Cells:
     """Collect columns from rows that may be ragged, a block at a time."""
     chunks: dict[int, list[pa.Array]] = {position: [] for position in positions}
     lines = []
-    data = _checked(rows, layout, label, report)
-    while block := list(islice(data, max(100, 300_000 // len(layout.headings)))):
+    data = _checked(rows, sheet, report)
+    while block := list(islice(data, max(100, 300_000 // len(sheet.headings)))):
         lines.append(np.array([line for line, _ in block]))
         for position, column in chunks.items():
             texts = [cells[position] if position < len(cells) else "" for _, cells in block]
@@ -226,13 +211,14 @@ def gather(
     return {p: pa.chunked_array(column) for p, column in chunks.items()}, np.concatenate(lines)
 
 
-def _checked(rows: Iterable[Row], layout: Layout, label: str, report: Report) -> Iterator[Row]:
-    width, before, short, last = len(layout.headings), 0, [], 0
+def _checked(rows: Iterable[Row], sheet: Sheet, report: Report) -> Iterator[Row]:
+    label = f"{sheet.label}, {sheet.unit}"
+    width, before, short, last = len(sheet.headings), 0, [], 0
     for line, cells in rows:
-        if line < layout.start or not "".join(cells).strip():
+        if line < sheet.start or not "".join(cells).strip():
             continue
-        if filled_width(cells) > width if len(cells) > width else False:
-            if any(layout.headings) and is_value(cells[0]) and any(map(is_value, cells[width:])):
+        if len(cells) > width and filled_width(cells) > width:
+            if any(sheet.headings) and is_value(cells[0]) and any(map(is_value, cells[width:])):
                 raise InputError(
                     f"{label} {line} has {filled_width(cells)} fields, but the header has {width}. "
                     "A number may hold an unquoted comma: correct the line, or save the file with "
@@ -275,12 +261,12 @@ def from_rows(label: str, table: Sequence[Sequence[Any]], report: Report) -> She
     def rows() -> Iterator[Row]:
         return ((line, list(map(text_of, cells))) for line, cells in enumerate(table, 1))
 
-    layout = find_layout(rows(), label, report)
-
     def take(positions: list[int], numbers: list[int]) -> Cells:
-        return gather(rows(), layout, positions, f"{label}, row", report)
+        return gather(rows(), sheet, positions, report)
 
-    return layout.sheet(label, take, typed=_typed(table[layout.start - 1 :][:SAMPLE]))
+    sheet = find_sheet(rows(), label, take, report)
+    sheet.typed = _typed(table[sheet.start - 1 :][:SAMPLE])
+    return sheet
 
 
 def from_frame(label: str, frame: pd.DataFrame) -> Sheet:

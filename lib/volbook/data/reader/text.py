@@ -18,16 +18,7 @@ from volbook.data.reader import limits
 from volbook.data.reader.documents import RowCounter, is_json
 from volbook.data.reader.headings import known_headings
 from volbook.data.reader.members import Member
-from volbook.data.reader.sheet import (
-    SAMPLE,
-    Cells,
-    Layout,
-    Row,
-    Sheet,
-    find_layout,
-    gather,
-    is_value,
-)
+from volbook.data.reader.sheet import SAMPLE, Cells, Row, Sheet, find_sheet, gather, is_value
 from volbook.errors import InputError
 
 #: Above this many lines, a file with no ragged row is read by Arrow.
@@ -71,9 +62,8 @@ def survey(member: Member, reading: Reading, budget: limits.Budget) -> tuple[str
             except UnicodeDecodeError:
                 is_utf8 = False
             more = stream.read(limits.LINE_BYTES)
-    return reading.encoding or _encoding(head, is_utf8), lines + (
-        not block.endswith((b"\n", b"\r"))
-    )
+    lines += not block.endswith((b"\n", b"\r"))
+    return reading.encoding or _encoding(head, is_utf8), lines
 
 
 def start_of(member: Member, encoding: str) -> str:
@@ -167,23 +157,22 @@ def from_text(member: Member, encoding: str, count: int, start: str, report: Rep
             for line, cells in _split(unwrapped(stream), separator, label):
                 yield line, _rejoin(cells) if separator == " " else cells
 
-    layout = find_layout(rows(), label, report)
-
     def take(positions: list[int], numbers: list[int]) -> Cells:
         if count > LONG and separator.strip(" ") and not wrapped:
             as_text = dict.fromkeys(positions, pa.string())
-            typed = {p: _plain_type(layout.sample, p, p in numbers) for p in positions}
+            typed = {p: _plain_type(sheet.column(p), p in numbers) for p in positions}
             for types in (typed, as_text) if typed != as_text else (as_text,):
                 with suppress(pa.ArrowInvalid, pa.ArrowKeyError, UnicodeError):
-                    return _read_fast(member, encoding, separator, layout, count, types, report)
-        return gather(rows(), layout, positions, f"{label}, line", report)
+                    return _read_fast(member, encoding, separator, sheet, count, types, report)
+        return gather(rows(), sheet, positions, report)
 
-    return layout.sheet(label, take, unit="line", separator=separator)
+    sheet = find_sheet(rows(), label, take, report)
+    sheet.unit, sheet.separator = "line", separator
+    return sheet
 
 
-def _plain_type(sample: list[list[str]], position: int, is_number: bool) -> pa.DataType:
+def _plain_type(cells: list[str], is_number: bool) -> pa.DataType:
     """The type as which Arrow may try to read a column directly, which saves time and memory."""
-    cells = [row[position] for row in sample if position < len(row) and row[position]]
     iso = r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(:[\d.]+)?"
     for pattern, kind in (
         (r"-?[\d.]+" if is_number else r"1\d{9}(\d{3}){0,3}", pa.float64()),
@@ -199,7 +188,7 @@ def _read_fast(
     member: Member,
     encoding: str,
     separator: str,
-    layout: Layout,
+    sheet: Sheet,
     count: int,
     types: dict[int, pa.DataType],
     report: Report,
@@ -213,12 +202,12 @@ def _read_fast(
         remarks.append(row.number)
         return "skip"
 
-    names = [str(position) for position in range(len(layout.sample[0]))]
+    names = [str(position) for position in range(len(sheet.sample[0]))]
     with member.open() as stream:
         table = arrow_csv.read_csv(
             stream,
             arrow_csv.ReadOptions(
-                use_threads=False, skip_rows=layout.start - 1, column_names=names, encoding=encoding
+                use_threads=False, skip_rows=sheet.start - 1, column_names=names, encoding=encoding
             ),
             arrow_csv.ParseOptions(
                 delimiter=separator, ignore_empty_lines=False, invalid_row_handler=skip_remark
@@ -228,12 +217,12 @@ def _read_fast(
                 include_columns=list(map(str, types)),
             ),
         )
-    if len(table) + len(remarks) != count - layout.start + 1 or len(names) > len(layout.headings):
+    if len(table) + len(remarks) != count - sheet.start + 1 or len(names) > len(sheet.headings):
         raise pa.ArrowInvalid("a quote spans lines, or the rows are wider than the header")
     report.tally("remarks", len(remarks), "Skipped {} of text among the data.", "line")
-    lines = np.arange(layout.start, count + 1)
+    lines = np.arange(sheet.start, count + 1)
     if remarks:
-        lines = np.delete(lines, np.array(remarks) - layout.start)
+        lines = np.delete(lines, np.array(remarks) - sheet.start)
     return dict(zip(types, table.columns, strict=True)), lines
 
 

@@ -72,8 +72,7 @@ def join_date_and_clock(dates: pa.ChunkedArray, clocks: pa.ChunkedArray) -> pa.C
 
 def parse_times(cells: pa.ChunkedArray, order: str | None, label: str, report: Report) -> Times:
     if pa.types.is_timestamp(cells.type):
-        index = pd.DatetimeIndex(cells.to_pandas())
-        return Times(index)
+        return Times(pd.DatetimeIndex(cells.to_pandas()))
     if pa.types.is_date(cells.type):
         return Times(pd.DatetimeIndex(pc.cast(cells, pa.timestamp("us")).to_numpy()))
     sample = [str(cell) for cell in cells.slice(0, 50).to_pylist() if cell not in (None, "")]
