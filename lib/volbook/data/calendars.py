@@ -8,7 +8,13 @@ from volbook.data.asset import Asset, check_asset
 from volbook.data.raw import quoted
 from volbook.errors import InputError
 
-DAY = pd.Timedelta(days=1)
+DAY, HOUR = pd.Timedelta(days=1), pd.Timedelta(hours=1)
+NEW_YORK = "America/New_York"
+
+
+def time_of_day(times: pd.DatetimeIndex) -> pd.TimedeltaIndex:
+    wall = times.tz_localize(None)
+    return wall - wall.normalize()
 
 
 def check_calendar(calendar: str) -> None:

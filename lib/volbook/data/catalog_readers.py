@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from volbook.data.cache import remembered
+from volbook.data.calendars import NEW_YORK
 from volbook.data.catalog import Recipe, pinned_files
 from volbook.data.downloads import locate
 from volbook.data.raw import PRICES, Raw, Report
 
 Reader = Callable[[list[Path], str, Report], pd.DataFrame]
-NEW_YORK = "America/New_York"
 
 
 def read_recipe(recipe: Recipe) -> Raw:

@@ -3,12 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from volbook.data.calendars import DAY, zone_of
+from volbook.data.calendars import DAY, HOUR, time_of_day, zone_of
 from volbook.data.options import Reading
 from volbook.data.raw import Raw, Report, stamp
 from volbook.errors import InputError
 
-HOUR = pd.Timedelta(hours=1)
 #: Zones in which exchanges trade, or have traded, from Sunday to Thursday.
 _SUNDAY_ZONES = {
     *("Asia/Riyadh", "Asia/Jerusalem", "Asia/Tel_Aviv", "Asia/Qatar", "Asia/Kuwait", "Asia/Dubai"),
@@ -62,16 +61,14 @@ def _swapped(times: pd.DatetimeIndex) -> pd.DatetimeIndex:
 
 def unfinished_row(times: pd.DatetimeIndex) -> bool:
     """Whether the last of sorted daily rows has a time of day of its own, as a live quote has."""
-    wall = times[-6:].tz_localize(None)
-    clock = wall - wall.normalize()
+    clock = time_of_day(times[-6:])
     if len(clock) < 6 or (clock[:-1] % HOUR).nunique() > 1:
         return False
     apart = abs(clock[-1] - clock[-2])
     apart = min(apart, DAY - apart)
     if apart <= HOUR / 4 or apart == HOUR or clock[-1] == pd.Timedelta(0):
         return False
-    earlier = times[:-1].tz_localize(None)
-    return clock[-1] not in earlier - earlier.normalize()  # half days close early too
+    return clock[-1] not in time_of_day(times[:-1])  # half days close early too
 
 
 def dates_of(times: pd.DatetimeIndex, raw: Raw, reading: Reading) -> pd.DatetimeIndex:

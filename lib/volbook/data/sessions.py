@@ -9,13 +9,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from volbook.data.calendars import DAY, covers, schedule, zone_of
+from volbook.data.calendars import DAY, HOUR, NEW_YORK, covers, schedule, time_of_day, zone_of
 from volbook.data.options import Reading, parse_day_end, parse_hours
 from volbook.data.raw import Report, stamp
 from volbook.errors import InputError
 
-NEW_YORK = "America/New_York"
-HOUR = pd.Timedelta(hours=1)
 FIRST_WEEKS = pd.Timedelta(days=28)
 OPENS, CLOSES = 9.5 * HOUR, 16 * HOUR
 
@@ -106,11 +104,6 @@ def _wall(times: pd.DatetimeIndex) -> pd.DatetimeIndex:
     return times.tz_localize(None)
 
 
-def _time_of_day(times: pd.DatetimeIndex) -> pd.TimedeltaIndex:
-    wall = _wall(times)
-    return wall - wall.normalize()
-
-
 def _clock_text(time: pd.Timedelta) -> str:
     return f"{time // HOUR:02}:{time.components.minutes:02}"
 
@@ -185,7 +178,7 @@ def _new_york_clock(early: pd.DataFrame, step: pd.Timedelta) -> str | None:
     for clock in (str(early.index.tz),) if zoned else (NEW_YORK, "UTC"):
         times = early.index if zoned else early.index.tz_localize(clock, "NaT", "NaT")
         times = times.tz_convert(NEW_YORK)
-        time = pd.Series(_time_of_day(times))
+        time = pd.Series(time_of_day(times))
         by_day = time.groupby(_wall(times).normalize())
         first, last = by_day.min().median(), by_day.max().median()
         lunch = time.between(12.1 * HOUR, 12.9 * HOUR).any() or (time == 12 * HOUR).sum() > 0
@@ -306,8 +299,8 @@ def _on_exchange(
             "--timezone, or pass --hours all."
         )
     closed = opens.isna()
-    usual_close = pd.Series(_time_of_day(closes)).cummax().to_numpy()
-    half_day = ~before_close & (_time_of_day(bars.index) < usual_close)
+    usual_close = pd.Series(time_of_day(closes)).cummax().to_numpy()
+    half_day = ~before_close & (time_of_day(bars.index) < usual_close)
     report.tally("holidays", closed.sum(), "Dropped {} on days when the exchange was shut.", "bar")
     report.tally("half days", half_day.sum(), "Dropped {} after an early close.", "bar")
     outside = (~keep & ~closed & ~half_day).sum()
@@ -323,7 +316,7 @@ def _fixed_hours(
     if reading.calendar:
         zone = zone_of(reading.calendar)
         bars = localize(bars, zone) if bars.index.tz is None else bars.tz_convert(zone)
-    time = _time_of_day(bars.index)
+    time = time_of_day(bars.index)
     keep = (time + step > opens) & (time < closes)
     clock = _clock_name(bars.index.tz)
     if not keep.any():

@@ -7,6 +7,7 @@ import pandas as pd
 
 from volbook.data.options import CHOICES, Reading
 from volbook.data.raw import REALIZED, Raw, quoted
+from volbook.data.rules import days_of
 from volbook.errors import InputError
 
 #: Annual volatilities, in percent, that a traded asset may be taken to have. They span less than a
@@ -63,8 +64,8 @@ def realized_in_percent(
             kinds = kinds[:1]
         elif re.search("vol", heading, re.IGNORECASE):
             kinds = kinds[1:]
-        fits = [u for u, vol in implied.items() if u.startswith(kinds) and _plausible(vol)]
-        fits = [u for u in fits if u != "annual-variance"]
+        fits = [u for u, vol in implied.items() if PLAUSIBLE[0] <= vol <= PLAUSIBLE[1]]
+        fits = [u for u in fits if u.startswith(kinds) and u != "annual-variance"]
         if "variance" in kinds and ORDINARY[0] < implied["annual-variance"] < ORDINARY[1]:
             fits = []
         if len(fits) != 1 or (len(kinds) == 3 and fits != ["variance-decimal"]):
@@ -92,10 +93,6 @@ def realized_in_percent(
     )
 
 
-def _plausible(volatility: float) -> bool:
-    return PLAUSIBLE[0] <= volatility <= PLAUSIBLE[1]
-
-
 def closes_from_returns(table: pd.DataFrame, raw: Raw, reading: Reading) -> pd.DataFrame:
     """An index that stands at 100 just before the first return, so that no return is lost."""
     heading, returns = raw.headers.get("return", "return"), table["return"].dropna()
@@ -113,7 +110,7 @@ def closes_from_returns(table: pd.DataFrame, raw: Raw, reading: Reading) -> pd.D
             raise InputError(f"{doubt} Otherwise name the unit with --returns.")
         raw.report.say("returns", doubt, warning=True)
     if unit is None:
-        per_day = len(early) / days_in(table.iloc[:FIRST_DAYS])
+        per_day = len(early) / days_of(table.iloc[:FIRST_DAYS]).nunique()
         volatility = float(np.sqrt(252 * per_day * (early**2).mean()))
         if "%" in heading:  # decimals are often headed so too
             in_percent, in_decimals = volatility >= PLAUSIBLE[0], False
@@ -159,7 +156,3 @@ def closes_from_returns(table: pd.DataFrame, raw: Raw, reading: Reading) -> pd.D
         table.loc[table.index[table.index < first][-1], "close"] = 100.0
         return table
     return pd.concat([base.set_axis([before]), table])
-
-
-def days_in(table: pd.DataFrame) -> int:
-    return table["day"].nunique() if "day" in table else len(table)
