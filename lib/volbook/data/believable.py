@@ -9,9 +9,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from volbook._words import counted
 from volbook.data.asset import Asset, Note
 from volbook.data.dating import trades_on_sundays
-from volbook.data.raw import counted, stamp
+from volbook.data.raw import stamp
 from volbook.data.repeats import repeating_days
 from volbook.data.stillness import stillness
 

@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from volbook._words import counted
 from volbook.data import dating, rules, units, values
 from volbook.data.calendars import DAY, covers
 from volbook.data.oddities import flag_oddities
 from volbook.data.options import Reading, parse_interval
-from volbook.data.raw import BAR_COLUMNS, OPTIONAL, UNADJUSTED, Raw, Report, counted, stamp
+from volbook.data.raw import BAR_COLUMNS, OPTIONAL, UNADJUSTED, Raw, Report, stamp
 from volbook.data.repeats import mend_repeats
 from volbook.data.sessions import Sessions, assign_days, bar_length, flag_unfinished_day, localize
 from volbook.data.stillness import STILL_DAYS

@@ -1,6 +1,5 @@
 """Finding a catalog file: in a dependency, in ``VOLBOOK_DATA``, in the cache, or by download."""
 
-import difflib
 import hashlib
 import importlib.util
 import logging
@@ -10,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from urllib.parse import quote
 
+from volbook._words import did_you_mean
 from volbook.data.cache import cache_folder
 from volbook.data.catalog import PinnedFile, pinned_files, recipes
 from volbook.data.raw import quoted
@@ -45,9 +45,8 @@ def files_of(names: Sequence[str]) -> list[str]:
     """The files that the named data sets need; with no names, those of all."""
     for name in names:
         if name not in recipes():
-            near = difflib.get_close_matches(name.lower(), recipes(), 1)
-            hint = f"Did you mean {near[0]}?" if near else "See them with: volbook data list"
-            raise InputError(f"{quoted(name)} is not a catalog name. {hint}")
+            hint = did_you_mean(name.lower(), recipes()) or " See them with: volbook data list"
+            raise InputError(f"{quoted(name)} is not a catalog name.{hint}")
     return list(dict.fromkeys(f for name in names or recipes() for f in recipes()[name].files))
 
 

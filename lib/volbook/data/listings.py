@@ -7,10 +7,10 @@ from typing import TextIO
 import numpy as np
 import pandas as pd
 
+from volbook._words import counted
 from volbook.data.asset import Asset, Note
 from volbook.data.catalog import recipes
 from volbook.data.downloads import is_local
-from volbook.data.raw import counted
 
 
 def _printable(text: str) -> str:

@@ -12,6 +12,7 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
+from volbook._words import counted
 from volbook.data import rules
 from volbook.data.asset import Asset, Note, Source, checksum
 from volbook.data.believable import reviewed
@@ -20,7 +21,7 @@ from volbook.data.catalog import Recipe, recipes
 from volbook.data.catalog_readers import read_recipe
 from volbook.data.cleaning import Span, clean, with_values
 from volbook.data.options import LAYOUT, OPTION_NAMES, Reading, account, parse_date, parse_options
-from volbook.data.raw import BAR_COLUMNS, FILE_ENDING, REALIZED, Raw, counted, quoted
+from volbook.data.raw import BAR_COLUMNS, FILE_ENDING, REALIZED, Raw, quoted
 from volbook.data.sessions import bar_length, localize, share_in_session
 from volbook.data.snapshots import load_snapshot, shipped_snapshot, snapshot_in
 from volbook.errors import InputError

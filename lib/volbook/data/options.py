@@ -1,7 +1,6 @@
 """The reading options: one set of names for ``load``, ``runs.yml`` and the command line."""
 
 import datetime as dt
-import difflib
 import re
 from collections.abc import Mapping, Set
 from dataclasses import dataclass, field, fields
@@ -10,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from volbook._words import did_you_mean
 from volbook.data.asset import Note
 from volbook.data.raw import BAR_COLUMNS, REALIZED, quoted
 from volbook.errors import InputError
@@ -125,11 +125,9 @@ def parse_options(given: Mapping[str, Any]) -> Reading:
     for spelt, value in given.items():
         name = spelt.replace("-", "_")
         if name not in OPTION_NAMES:
-            near = difflib.get_close_matches(name, OPTION_NAMES, 1)
             raise InputError(
-                f"{quoted(spelt)} is not a reading option. "
-                + (f"Did you mean {near[0]}? " if near else "")
-                + f"The options are {', '.join(OPTION_NAMES)}."
+                f"{quoted(spelt)} is not a reading option.{did_you_mean(name, OPTION_NAMES)} "
+                f"The options are {', '.join(OPTION_NAMES)}."
             )
         if value is not None and not (name == "symbol" and isinstance(value, str) and not value):
             values[name] = _parse(name, value)

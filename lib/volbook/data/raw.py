@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from volbook._words import counted
 from volbook.data.asset import Note
 
 PRICES = ("open", "high", "low", "close")
@@ -88,10 +89,6 @@ def leave_out(faulty: list[str]) -> list[str]:
     if not set(faulty) <= set(OPTIONAL):
         return []
     return [f'do without the column by --columns "{"=,".join(faulty)}="']
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def stamp(time: pd.Timestamp) -> str:

@@ -9,8 +9,9 @@ from functools import reduce
 import numpy as np
 import pandas as pd
 
+from volbook._words import counted
 from volbook.data.options import Reading
-from volbook.data.raw import OPTIONAL, PRICES, QUOTES, Raw, Report, counted, leave_out, stamp
+from volbook.data.raw import OPTIONAL, PRICES, QUOTES, Raw, Report, leave_out, stamp
 from volbook.errors import InputError
 
 LARGE_MOVE = 1.4

@@ -8,6 +8,8 @@ from typing import Any
 
 import pandas as pd
 
+from volbook._words import counted as counted
+
 _MARKUP = re.compile(r"[\\`*_{}\[\]<>#|~&$!:@^]")
 _FORMULA = re.compile(r"\s*[=+\-@\t\r]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?%?")
@@ -39,11 +41,6 @@ def listing(items: Iterable[str]) -> str:
     """
     *most, last = list(items) or ["none"]
     return f"{', '.join(most)} and {last}" if most else last
-
-
-def counted(n: int, noun: str) -> str:
-    """A number with its noun, in the plural unless it is one."""
-    return f"{n:,} {noun}{'s' * int(n != 1)}"
 
 
 def inert(value: Any) -> Any:

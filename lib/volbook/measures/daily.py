@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from volbook._words import counted
 from volbook.errors import InputError
 from volbook.measures import realized
 
@@ -217,7 +218,7 @@ def _treat_zeros(table: pd.DataFrame, rule: str, name: str, notes: list[str]) ->
     unfilled = table["variance"].isna()
     if raised := int((zero & ~unfilled).sum()):
         notes.append(
-            f"The {name} is zero on {raised:,} day{'s' * (raised > 1)}. Each zero is raised to "
+            f"The {name} is zero on {counted(raised, 'day')}. Each zero is raised to "
             f"the smallest of the previous {_FLOOR_MEMORY} positive values, so that it has a log."
         )
     return _leave_out(table, unfilled, "because the price had not yet moved", notes)

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import copy
-import difflib
 import re
 from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from volbook._resources import ROOT
+from volbook._words import did_you_mean
 from volbook.errors import InputError
 from volbook.publish.parameters import read_parameters
 
@@ -43,8 +43,7 @@ def chapter_path(chapter: str) -> Path:
     if own and path.is_file():
         raise InputError(f"{chapter} is no chapter: it needs a `parameters` cell that sets asset.")
     names = chapter_names()
-    close = difflib.get_close_matches(chapter, names, n=1)
-    hint = f" Did you mean {close[0]}?" if close else ""
+    hint = did_you_mean(chapter, names)
     raise InputError(f"There is no chapter {chapter!r}.{hint} The chapters: {', '.join(names)}.")
 
 

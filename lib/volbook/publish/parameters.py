@@ -1,7 +1,6 @@
 """A page's ``parameters`` cell, and the check of a user's values against it."""
 
 import ast
-import difflib
 import math
 import numbers
 import os
@@ -11,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from volbook._words import did_you_mean
 from volbook.errors import InputError
 
 #: Parameters that choose the data. They have flags of their own, and are not set with ``-p``.
@@ -80,9 +80,7 @@ def check_parameters(
         if name in declared and name in DATA_PARAMETERS:
             raise InputError(f"Set {name} with {DATA_PARAMETERS[name]}, not as a parameter.")
         if name not in settable:
-            close = difflib.get_close_matches(name, settable, n=1)
-            hint = f" Did you mean {close[0]}?" if close else ""
-            real = ", ".join(settable) or "none"
+            hint, real = did_you_mean(name, settable), ", ".join(settable) or "none"
             raise InputError(f"{page} has no parameter {name!r}.{hint} Its parameters: {real}.")
     checked = {name: _checked(declared[name], value) for name, value in given.items()}
     if isinstance(checked.get("seed"), int) and checked["seed"] < 0:

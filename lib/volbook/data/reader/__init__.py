@@ -12,8 +12,9 @@ from typing import Any
 
 import pandas as pd
 
+from volbook._words import counted
 from volbook.data.options import Reading
-from volbook.data.raw import FILE_ENDING, PART, Raw, Report, counted
+from volbook.data.raw import FILE_ENDING, PART, Raw, Report
 from volbook.data.reader.assets import OtherAssetError, matching
 from volbook.data.reader.dates import AmbiguousError
 from volbook.data.reader.formats import measure

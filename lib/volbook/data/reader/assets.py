@@ -11,7 +11,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from volbook.data.raw import PRICES, Report, counted, quoted
+from volbook._words import counted
+from volbook.data.raw import PRICES, Report, quoted
 from volbook.data.reader.headings import FILLERS, PREFIXED, Meaning, meaning, words
 from volbook.data.reader.sheet import Sheet
 from volbook.errors import InputError

@@ -8,8 +8,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from volbook._words import counted
 from volbook.data.options import Reading
-from volbook.data.raw import UNADJUSTED, Report, counted, leave_out, quoted
+from volbook.data.raw import UNADJUSTED, Report, leave_out, quoted
 from volbook.data.reader.assets import MAIN_ROLES, main_role, matching, refuse_another, rows_of
 from volbook.data.reader.columns import Choice, choose_columns
 from volbook.data.reader.dates import AmbiguousError

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from volbook._words import counted
 from volbook.copulas.change_points import Segmentation
 from volbook.copulas.dynamic import DynamicFit
 from volbook.papers.dynamic_copula import CHAPTER
@@ -156,7 +157,7 @@ def judge(found: Mapping[str, Evidence]) -> list[Finding]:
             text = f"holds at {counts[Verdict.HOLDS]} of {len(found)} frequencies; {text}"
         agreed = verdict if 2 * votes > len(found) else Verdict.INCONCLUSIVE
         findings.append(claim.finding(text, agreed))
-    count = f"{e.breaks} break{'' if e.breaks == 1 else 's'}"
+    count = counted(e.breaks, "break")
     gain = f"AIC {'lower' if e.break_gain > 0 else 'higher'} by {abs(e.break_gain):,.0f}"
     gain += f", dates not counted; they would add {2 * e.breaks}"
     return [

@@ -10,6 +10,7 @@ from volbook.copulas.change_points import Scan, Segmentation
 from volbook.copulas.dynamic import DynamicFit
 from volbook.display.page import Page
 from volbook.display.tables import Format, p_value
+from volbook.display.text import counted
 from volbook.measures.pairs import SIDES
 from volbook.papers.dynamic_copula import CHAPTER, numbers
 from volbook.papers.dynamic_copula.pair import FREQUENCY_NAMES, Pair
@@ -35,7 +36,7 @@ def family_name(key: str) -> str:
 
 def breaks_in_words(count: int) -> str:
     """A number of breaks, for a sentence or a title."""
-    return {0: "no break", 1: "1 break"}.get(count, f"{count:,} breaks")
+    return counted(count, "break") if count else "no break"
 
 
 def returns_in_words(frequency: str) -> str:

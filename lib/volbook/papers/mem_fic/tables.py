@@ -7,7 +7,7 @@ import pandas as pd
 
 from volbook.display.page import Page
 from volbook.display.tables import Format, p_value
-from volbook.display.text import listing
+from volbook.display.text import counted, listing
 from volbook.measures.regressors import NAMES
 from volbook.models.mem import MEMFit
 from volbook.papers.mem_fic import CHAPTER
@@ -138,7 +138,7 @@ class Tables:
         self.page.table(
             pd.Series(rows).rename_axis("Regressor").to_frame("In this run"),
             "regressors",
-            caption=f"These data allow {most} regressor{'s' * (most > 1)}, so {2**most} submodels. "
+            caption=f"These data allow {counted(most, 'regressor')}, so {2**most} submodels. "
             "The paper has 5 and 32.",
         )
 
