@@ -56,7 +56,7 @@ class Run:
         """What should make you doubt this run's numbers. Most runs have none."""
         from volbook.replication.runs import read_record
 
-        return tuple((read_record(self.folder) or {}).get("warnings", ()))
+        return tuple(read_record(self.folder).get("warnings", ()))
 
     def table(self, name: str) -> pd.DataFrame:
         """The table ``tables/<name>.csv``, at full precision."""

@@ -72,7 +72,7 @@ def queue_order(specs: Sequence[Spec]) -> list[int]:
 @dataclass(frozen=True)
 class _Started:
     index: int
-    record: dict[str, Any] | None
+    record: dict[str, Any]
     folder: Path
 
 
@@ -123,9 +123,8 @@ class _Batch:
             if isinstance(spec, PageSpec):
                 job = replace(page_job(spec), **self.job_settings)
                 self.store.check(folder := self.store.out / "_pages" / spec.page)
-                return job, _Started(index, None, folder)
+                return job, _Started(index, job.record, folder)
             job = replace(run_job(spec), **self.job_settings)
-            assert job.record is not None
             started = _Started(index, job.record, self.folder(job.record))
             self.store.check(started.folder)
             if self.is_repeat(started):
@@ -137,7 +136,7 @@ class _Batch:
         else:
             if not (self.resume and self.is_current(started.folder, job.record)):
                 return job, started
-            warnings = tuple((read_record(started.folder) or {}).get("warnings", ()))
+            warnings = tuple(read_record(started.folder).get("warnings", ()))
             kept = Outcome(spec, "unchanged", started.folder, job.record["title"])
             self.end(index, replace(kept, warnings=warnings))
         return None
@@ -146,7 +145,7 @@ class _Batch:
         return self.store.claim(record["chapter"], record["name"], record["identity"])
 
     def is_current(self, folder: Path, record: dict[str, Any]) -> bool:
-        if (read_record(folder) or {}).get("fingerprint") != record["fingerprint"]:
+        if read_record(folder).get("fingerprint") != record["fingerprint"]:
             return False
         if harm := damage(folder):
             self.progress.note(f"{folder} {harm}, so the run is made again.")
@@ -171,12 +170,12 @@ class _Batch:
                     # Another command may have taken the name since this run began.
                     folder = self.folder(record) if record else folder
                     changes = _changes(read_record(folder), record)
-                    self.store.write(folder, result.files, record["identity"] if record else "")
+                    self.store.write(folder, result.files, record.get("identity", ""))
             except OSError as error:
                 message = f"cannot write {folder}: {error.strerror or error}."
                 outcome = replace(outcome, status="failed", message=message)
             else:
-                title = record["title"] if record else ""
+                title = record.get("title", "")
                 outcome = replace(outcome, folder=folder, title=title, warnings=result.warnings)
                 if changes:
                     self.progress.note(
@@ -199,8 +198,8 @@ def _result(future: Any) -> Result:
         return Result("failed", message=f"{type(error).__name__}: {error}")
 
 
-def _changes(earlier: dict[str, Any] | None, record: dict[str, Any] | None) -> str:
-    if earlier is None or record is None:
+def _changes(earlier: dict[str, Any], record: dict[str, Any]) -> str:
+    if not (earlier and record):
         return ""
     old, new = (
         {**each.get("reading", {}), **each.get("parameters", {}), "lesson": each.get("lesson")}

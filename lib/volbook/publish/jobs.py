@@ -88,7 +88,7 @@ def run_job(spec: RunSpec) -> Job:
         asset.title + (", inverted" if left.get(INVERSIONS[role]) else "")
         for role, asset in assets.items()
     ]
-    earlier = read_record(Path(spec.asset)) if isinstance(spec.asset, str | Path) else None
+    earlier = read_record(Path(spec.asset)) if isinstance(spec.asset, str | Path) else {}
     record: dict[str, Any] = {
         "format": 1,
         "chapter": source.stem,
@@ -97,7 +97,7 @@ def run_job(spec: RunSpec) -> Job:
         "label": spec.label,
         "lesson": spec.lesson,
         "parameters": {name: each.default for name, each in declared.items()} | parameters,
-        "reading": (earlier or {}).get("reading", {}) | _options(here),
+        "reading": earlier.get("reading", {}) | _options(here),
         "data": _describe(assets["asset"], identities[0]),
         "partner": _describe(assets["partner"], identities[1]) if "partner" in assets else None,
         "identity": digest(*identities, spec.label or ""),
@@ -158,12 +158,8 @@ def _identity(given: Any, asset: Any) -> str:
         path = Path(given).expanduser()
         role = "partner" if path.name == "partner" else "data"
         for folder, key in ((path, "data"), (path.parent.parent, role)):
-            if (
-                (record := read_record(folder))
-                and record[key]
-                and record[key]["name"] == asset.name
-            ):
-                return str(record[key]["identity"])
+            if (series := read_record(folder).get(key)) and series["name"] == asset.name:
+                return str(series["identity"])
         if asset.source.origin == "file":
             return digest("file", str(path.resolve()))
     if asset.source.origin in ("catalog", "yahoo"):

@@ -93,8 +93,8 @@ def split_options(chapter: str, options: Mapping[str, Any]) -> tuple[dict[str, A
 
 
 def _base(chapter: str, asset: Any) -> RunSpec:
-    record = read_record(Path(asset)) if isinstance(asset, str | Path) else None
-    if record is None or record.get("chapter") != chapter_path(chapter).stem:
+    record = read_record(Path(asset)) if isinstance(asset, str | Path) else {}
+    if record.get("chapter") != chapter_path(chapter).stem:
         return RunSpec(chapter, asset)
     earlier = record.get("parameters", {})
     parameters = {name: value for name, value in earlier.items() if name not in DATA_PARAMETERS}

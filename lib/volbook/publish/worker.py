@@ -33,7 +33,7 @@ class Job:
     parameters: dict[str, Any]
     files: dict[str, bytes] = field(default_factory=dict)
     environment: dict[str, str] = field(default_factory=dict)
-    record: dict[str, Any] | None = None
+    record: dict[str, Any] = field(default_factory=dict)
     heading: dict[str, Any] | None = None
     timeout: float = TIMEOUT
     myst: bool = False

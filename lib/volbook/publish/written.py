@@ -54,7 +54,7 @@ def in_group(out: Path, group: str) -> Written:
 def owner_of(folder: Path) -> str:
     """The identity of a run folder's data. Either of two files tells it, as one may be damaged."""
     recorded = _read(folder / RECORD)
-    return (recorded and recorded.owner) or (read_record(folder) or {}).get("identity", "")
+    return (recorded and recorded.owner) or read_record(folder).get("identity", "")
 
 
 def damage(folder: Path) -> str:

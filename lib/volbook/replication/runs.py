@@ -44,19 +44,19 @@ class Run:
         return "–".join(day[:4] for day in self.record["data"]["span"])
 
 
-def read_record(folder: Path) -> dict[str, Any] | None:
-    """A folder's ``run.json``, or None if it is no run folder."""
+def read_record(folder: Path) -> dict[str, Any]:
+    """A folder's ``run.json``, which is empty if it is no run folder."""
     try:
         record = json.loads((folder / "run.json").read_text(encoding="utf-8"))
     except (OSError, ValueError):
-        return None
-    return record if isinstance(record, dict) and record.get("format") == 1 else None
+        return {}
+    return record if isinstance(record, dict) and record.get("format") == 1 else {}
 
 
 def read_run(folder: Path, address: str = "") -> Run | None:
     """The run in ``folder``, or None if it holds none."""
     record = read_record(folder)
-    return None if record is None else Run(folder, record, address)
+    return Run(folder, record, address) if record else None
 
 
 def read_table(path: Path, text: Sequence[str]) -> pd.DataFrame:

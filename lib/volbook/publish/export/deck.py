@@ -86,7 +86,7 @@ class _Run:
     """What a run shows: its figures and tables by anchor, and its computed sentences."""
 
     def __init__(self, folder: Path) -> None:
-        self.folder, self.record = folder, read_record(folder) or {}
+        self.folder, self.record = folder, read_record(folder)
         self.sentences: list[str] = []
         self.shown: dict[str, tuple[Tag, list[str]]] = {}
         for cell in nbformat.read(folder / "notebook.ipynb", 4).cells:

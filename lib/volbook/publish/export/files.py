@@ -18,7 +18,7 @@ from volbook.publish.written import in_group
 class Exported:
     """An export of one ``kind``: the files to show the user, and the runs that gave none.
 
-    All the files of one lesson share a stem. ``record`` is its run's, or None for the primer.
+    All the files of one lesson share a stem. ``record`` is its run's, and empty for the primer.
     """
 
     def __init__(self, kind: str, out: Path) -> None:
@@ -36,7 +36,6 @@ class Exported:
             except InputError as error:
                 self.refuse(spec, error)
                 continue
-            assert job.record is not None
             if loaded.setdefault(job.record["fingerprint"], (spec, job))[0] is not spec:
                 note(f"{spec} is listed twice, and runs once.")
         return list(loaded.values())
@@ -50,7 +49,7 @@ class Exported:
         self,
         spec: Spec,
         stem: str,
-        record: Mapping[str, Any] | None,
+        record: Mapping[str, Any],
         names: Callable[[str], Collection[str]],
     ) -> bool:
         """Whether the lesson's files, ``names(stem)``, would replace none of the user's."""
@@ -65,22 +64,22 @@ class Exported:
     def write(
         self,
         stem: str,
-        record: Mapping[str, Any] | None,
+        record: Mapping[str, Any],
         files: Callable[[str], Mapping[str, bytes]],
         keep_in: str = "",
     ) -> str:
         """Write ``files(stem)`` whole or not at all, and return the stem that they got."""
         with self.store.locked():
             free = self._claim(stem, record)  # another command may have taken it meanwhile
-            owner = record["identity"] if record else ""
+            owner = record.get("identity", "")
             self.store.write_group(f"{self.kind}/{free}", files(free), owner, keep_in)
         if free != stem:
             note(f"The name {stem} belongs to other data in {self.store.out}, so this is {free}.")
         return free
 
-    def _claim(self, stem: str, record: Mapping[str, Any] | None) -> str:
+    def _claim(self, stem: str, record: Mapping[str, Any]) -> str:
         """``stem``, with a suffix if that belongs to other data."""
-        if record is None or stem.endswith(suffix := f"-{record['identity'][:8]}"):
+        if not record or stem.endswith(suffix := f"-{record['identity'][:8]}"):
             return stem
         out, group = self.store.out, f"{self.kind}/{stem}"
         earlier, suffixed = in_group(out, group), in_group(out, group + suffix)

@@ -39,7 +39,7 @@ class _Lesson:
     spec: Spec
     stem: str
     notebook: NotebookNode
-    record: Mapping[str, Any] | None = None
+    record: Mapping[str, Any] = field(default_factory=dict)
     settings: Mapping[str, Any] = field(default_factory=dict)
     inputs: Mapping[str, bytes] = field(default_factory=dict)
     environment: Mapping[str, str] = field(default_factory=dict)
@@ -73,7 +73,7 @@ def export_handouts(
     done.store.check(out / _EDITED)
     first_cell = install_cell()
     loaded = done.load(specs)
-    stems = file_stems([job.record or {} for _, job in loaded], with_asset=with_asset)
+    stems = file_stems([job.record for _, job in loaded], with_asset=with_asset)
     lessons = [_chapter(stem, *pair) for stem, pair in zip(stems, loaded, strict=True)]
     lessons += [_Lesson(p, Path(p.page).name, read_notebook(BOOK / f"{p.page}.py")) for p in primer]
     lessons = [
@@ -99,7 +99,6 @@ def export_handouts(
 
 
 def _chapter(stem: str, spec: RunSpec, job: Job) -> _Lesson:
-    assert job.record is not None
     notebook = job.notebook
     assignments = companion(spec.chapter, "assignments", ".py")
     if assignments.is_file():

@@ -35,7 +35,7 @@ def export_slides(
     decks = {spec.chapter: read_deck(companion(spec.chapter, "slides", ".yml")) for spec in specs}
     runs = _runs_folder(reuse) if reuse else None
     done = Exported("slides", out)
-    records = {spec: job.record or {} for spec, job in done.load(specs)}
+    records = {spec: job.record for spec, job in done.load(specs)}
     stems = {
         spec: stem
         for spec, stem in zip(
@@ -83,7 +83,7 @@ def _reusable(spec: RunSpec, wanted: Mapping[str, Any], runs: Path) -> Path | No
     reason = "it has no such run"
     for folder in sorted((runs / wanted["chapter"]).glob("*")):
         record = read_record(folder)
-        if record is None or record.get("identity") != wanted["identity"]:
+        if record.get("identity") != wanted["identity"]:
             continue
         if not record.get("lesson"):
             reason = "its run leaves out the lesson's simulations"

@@ -241,7 +241,7 @@ def _keep_runs(outcomes: Sequence[Outcome], out: Path) -> None:
         if outcome.folder is None:
             continue
         with store.locked():
-            if record := read_record(outcome.folder) or {}:
+            if record := read_record(outcome.folder):
                 folder = store.claim(record["chapter"], record["name"], record["identity"])
             else:
                 folder = out / "_pages" / page_of(outcome)
@@ -258,7 +258,7 @@ def _clear_runs(out: Path) -> None:
         return
     folders = []
     for folder in (path for path in out.glob("**/") if not path.is_symlink()):
-        place, record = folder.relative_to(out).as_posix(), read_record(folder) or {}
+        place, record = folder.relative_to(out).as_posix(), read_record(folder)
         name = f"{record.get('chapter')}/{record.get('name')}"
         if place.startswith("_pages/") or place in (name, f"{name}-{record.get('identity')!s:.8}"):
             folders.append(folder)
