@@ -85,7 +85,7 @@ def _handouts(args: argparse.Namespace) -> int:
             "The primer has data of its own. Name a chapter, or leave out the settings."
         )
     if primer:
-        settings = [*_reading(args), *sorted(args.given & {"edition", "start", "end"})]
+        settings = [*reading_options(args), *sorted(args.given & {"edition", "start", "end"})]
         flags = [f"--{name.replace('_', '-')}" for name in settings]
         for flag in flags + ["--asset"] * named + ["-p"] * bool(args.parameters):
             warn(flag if only_primer else f"In the primer, {flag}", "the primer has its own data")
@@ -135,12 +135,8 @@ def _select(args: argparse.Namespace, chapters: list[str]) -> Any:
         start=args.start,
         end=args.end,
         parameters=parameters_of(args.parameters),
-        reading=_reading(args),
+        reading=reading_options(args),
     )
-
-
-def _reading(args: argparse.Namespace) -> dict[str, Any]:
-    return reading_options(args) | ({"invert_pair": True} if args.invert_pair else {})
 
 
 def _report(done: Any) -> int:

@@ -68,5 +68,6 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def reading_options(args: argparse.Namespace) -> dict[str, Any]:
-    """The flags that were given, as keyword arguments for ``load``."""
-    return {name: getattr(args, name) for name in _FLAGS if getattr(args, name) is not None}
+    """The flags that were given, as keyword arguments for ``load``; and ``--invert-pair``."""
+    options = {name: getattr(args, name) for name in _FLAGS if getattr(args, name) is not None}
+    return options | ({"invert_pair": True} if getattr(args, "invert_pair", False) else {})

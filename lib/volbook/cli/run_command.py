@@ -58,7 +58,7 @@ def _run(args: argparse.Namespace) -> int:
         end=args.end,
         label=args.label,
         parameters=parameters_of([*args.parameters, *[("model", args.model)] * bool(args.model)]),
-        reading=reading_options(args) | ({"invert_pair": True} if args.invert_pair else {}),
+        reading=reading_options(args),
         lesson=args.lesson,
     )
     batch = len(specs) > 1 or bool(args.lists)
@@ -95,9 +95,8 @@ class _Help(argparse.Action):
 def _parameters(chapter: str) -> str:
     lines = [f"parameters of {chapter}, with their defaults (set one with -p NAME VALUE):"]
     width = max(shutil.get_terminal_size().columns - 2, 60)
-    for name, parameter in read_parameters(
-        simulation_path(chapter) or chapter_path(chapter)
-    ).items():
+    source = simulation_path(chapter) or chapter_path(chapter)
+    for name, parameter in read_parameters(source).items():
         if name not in DATA_PARAMETERS:
             head = f"  {name} = {parameter.default!r}  ".ljust(32)
             if len(head) > 32:

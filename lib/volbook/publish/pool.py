@@ -77,6 +77,7 @@ def _within_open_files(jobs: int) -> int:
 
 @contextlib.contextmanager
 def _cluster(address: str, jobs: int) -> Iterator[Pool]:
+    import dask
     from distributed import Client
     from distributed.utils import silence_logging_cmgr
 
@@ -99,16 +100,6 @@ def _cluster(address: str, jobs: int) -> Iterator[Pool]:
         except (OSError, AttributeError, RuntimeError):  # Dask's ways to say that it is closed
             raise PoolLostError(f"the scheduler at {address} was lost.") from None
 
-    with silence_logging_cmgr(logging.CRITICAL), client, _submitting(client) as submit:
-        if not client.nthreads():
-            note(f"Waiting for a worker at {address}.")
-        yield Pool(submit, lanes)
-
-
-@contextlib.contextmanager
-def _submitting(client: Any) -> Iterator[Callable[[Job], Any]]:
-    import dask
-
     keys: list[str] = []
 
     def submit(job: Job) -> Any:
@@ -116,12 +107,15 @@ def _submitting(client: Any) -> Iterator[Callable[[Job], Any]]:
         with dask.config.set({"distributed.admin.large-graph-warning-threshold": "10GB"}):
             return client.submit(_task, _Parcel(job), key=keys[-1])
 
-    try:
-        yield submit
-    finally:
-        if client.status == "running":
-            with contextlib.suppress(OSError):
-                client.run(_stop, keys, on_error="ignore")
+    with silence_logging_cmgr(logging.CRITICAL), client:
+        try:
+            if not client.nthreads():
+                note(f"Waiting for a worker at {address}.")
+            yield Pool(submit, lanes)
+        finally:
+            if client.status == "running":
+                with contextlib.suppress(OSError):
+                    client.run(_stop, keys, on_error="ignore")
 
 
 class _Parcel:

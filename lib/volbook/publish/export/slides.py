@@ -36,11 +36,10 @@ def export_slides(
     runs = _runs_folder(reuse) if reuse else None
     done = Exported("slides", out)
     records = {spec: job.record for spec, job in done.load(specs)}
+    wanted = file_stems([*records.values()], with_asset=with_asset)
     stems = {
         spec: stem
-        for spec, stem in zip(
-            records, file_stems([*records.values()], with_asset=with_asset), strict=True
-        )
+        for spec, stem in zip(records, wanted, strict=True)
         if done.has_room(spec, stem, records[spec], lambda stem: [f"{stem}.html"])
     }
     folders = {spec: _reusable(spec, records[spec], runs) for spec in stems if runs}
@@ -62,9 +61,8 @@ def export_slides(
             except InputError as error:
                 done.refuse(spec, error)
             else:
-                done.files.append(
-                    out / f"{done.write(stem, records[spec], partial(_file, deck))}.html"
-                )
+                stem = done.write(stem, records[spec], partial(_file, deck))
+                done.files.append(out / f"{stem}.html")
     return done
 
 

@@ -16,9 +16,8 @@ from volbook.publish.batch import execute
 from volbook.publish.chapters import BOOK, chapter_names, check_outside_book
 from volbook.publish.closing import check_room, summarise
 from volbook.publish.folders import Store
-from volbook.publish.jobs import check
 from volbook.publish.moves import checksum
-from volbook.publish.plan import EDITIONS, Plan, read_plan
+from volbook.publish.plan import Plan, read_plan
 from volbook.publish.progress import note
 from volbook.publish.site.contents import is_summary, page_of, pages_of, read_toc
 from volbook.publish.site.render import RenderError, render
@@ -43,11 +42,11 @@ class Build:
 def build(
     out: Path,
     *,
-    edition: str = "core",
-    runs: Path | None = None,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-    timeout: float = 3600,
+    edition: str,
+    runs: Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+    timeout: float,
 ) -> Build:
     """Write the site to ``out/html`` and its run folders to ``out/runs``.
 
@@ -73,7 +72,7 @@ def build(
             outcomes += run([replace(spec, environment=environment) for spec in summaries])
             problem = _obstacle(outcomes, tolerant=runs is not None)
         if not problem:
-            print("Writing the pages with Jupyter Book.", file=sys.stderr, flush=True)
+            note("Writing the pages with Jupyter Book.")
             stage(outcomes, work / "book")
             try:
                 render(work / "book", work / "html")
@@ -95,8 +94,6 @@ def build(
 
 def _plan(edition: str, runs: Path | None) -> tuple[list[Spec], list[PageSpec]]:
     """What to execute first, and the summary pages that follow. Checks all that needs no data."""
-    if edition not in EDITIONS:
-        raise InputError(f"There is no edition {edition!r}; the editions are core and full.")
     configured_repository()
     book = read_plan()
     plan = read_plan(runs) if runs else book
@@ -109,10 +106,6 @@ def _plan(edition: str, runs: Path | None) -> tuple[list[Spec], list[PageSpec]]:
             raise InputError(
                 f"Add book/chapters/{Path(spec.chapter).stem} to _toc.yml to build it."
             )
-        try:
-            check(spec)
-        except InputError as error:
-            raise InputError(f"{runs or 'book/runs.yml'}, {spec}: {error}") from None
 
     chapters = chapter_names()
     left_out = set(chapters) - {spec.chapter for spec in chosen}
@@ -184,7 +177,7 @@ def _fetch_data(specs: Sequence[Spec]) -> None:
     files = {file for name, recipe in recipes().items() if name in assets for file in recipe.files}
     for file in sorted(files):
         if not is_local(file):
-            print(f"Downloading {file}.", file=sys.stderr, flush=True)
+            note(f"Downloading {file}.")
             locate(file)
 
 
@@ -200,7 +193,7 @@ def _replace_lost_lessons(
     if not lost:
         return outcomes
     for index, spec in lost.items():
-        print(f"The lesson moves to {spec}.", file=sys.stderr)
+        note(f"The lesson moves to {spec}.")
         shutil.rmtree(str(outcomes[index].folder))
     again = dict(zip(lost, run(list(lost.values())), strict=True))
     return [again.get(index, outcome) for index, outcome in enumerate(outcomes)]
