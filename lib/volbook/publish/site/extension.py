@@ -3,26 +3,56 @@
 import json
 import os
 import sys
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
+from sphinxcontrib.bibtex.plugin import register_plugin
+from sphinxcontrib.bibtex.style.referencing import BracketStyle
+from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
 
 from volbook import __version__
-from volbook.publish.site import accessibility, assets, citations, downloads, links, navigation
+from volbook.publish.site import assets, downloads, links, navigation
+
+_MENDS = {
+    # docutils uses a role that ARIA has withdrawn, which leaves the list of references empty.
+    'role="doc-biblioentry"': 'role="listitem"',
+    # MyST-NB's label hides the visible words, "Show the code".
+    '<summary aria-label="Toggle hidden content">': "<summary>",
+}
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
     """Called by Sphinx."""
-    for part in (accessibility, assets, citations, downloads, links, navigation):
+    for part in (assets, downloads, links, navigation):
         part.connect(app)
+    register_plugin("sphinxcontrib.bibtex.style.referencing", "author_year_round", _AuthorYearRound)
+    app.connect("html-page-context", _mend_markup)
     app.connect("config-inited", _find_bibliographies)
     app.connect("builder-inited", _pin_kernel)
     app.connect("env-get-outdated", _every_page)
     app.connect("env-get-updated", _number_exercises_by_page, priority=600)
     return {"version": __version__, "parallel_read_safe": True, "parallel_write_safe": True}
+
+
+@dataclass
+class _AuthorYearRound(AuthorYearReferenceStyle):
+    """Citations as economics journals write them: Corsi (2009), or (Corsi, 2009)."""
+
+    bracket_parenthetical: BracketStyle = field(
+        default_factory=lambda: BracketStyle("(", ")", "; ")
+    )
+    bracket_textual: BracketStyle = field(default_factory=lambda: BracketStyle("(", ")"))
+
+
+def _mend_markup(app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any) -> None:
+    """Mend markup of our tools that misleads a screen reader."""
+    if "body" in context:
+        for wrong, right in _MENDS.items():
+            context["body"] = context["body"].replace(wrong, right)
 
 
 def _find_bibliographies(app: Sphinx, config: Config) -> None:
