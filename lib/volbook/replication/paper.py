@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal, Self
 
 import pandas as pd
 
@@ -30,6 +30,12 @@ class Exhibit:
     erratum_columns: tuple[str, ...] = ()
     page: str | None = None
     prefer: str = ""
+
+    @classmethod
+    def of_table(cls, number: int, title: str, ours: str, *why: Any, **more: Any) -> Self:
+        """A numbered table, answered by the tables that ``ours`` names, with spaces between."""
+        names = tuple(f"tables/{name}" for name in ours.split())
+        return cls(f"Table {number}", title, names, str(number), *why, **more)
 
 
 @dataclass(frozen=True)

@@ -18,11 +18,10 @@ _EXHIBITS = (
         Exhibit(f"Figure {i}", title, (f"figures/{name}",), None, "other data", _OTHER_MEASURE)
         for i, (name, title) in enumerate(_FIGURES.items(), start=1)
     ),
-    Exhibit(
-        "Table 1",
+    Exhibit.of_table(
+        1,
         "Out-of-sample forecast evaluation",
-        ("tables/accuracy", "tables/efficiency", "tables/encompassing"),
-        "1",
+        "accuracy efficiency encompassing",
         "other data",
         f"{_OTHER_MEASURE} The encompassing slopes fit the table’s own R² only if swapped.",
         erratum_columns=("enc_b1", "enc_b2"),

@@ -13,8 +13,7 @@ _UNSTATED = _DAILY + " The paper does not give the number of lags."
 
 
 def _table(number: int, title: str, ours: str, reason: str = _DAILY) -> Exhibit:
-    names = tuple(f"tables/{name}" for name in ours.split())
-    return Exhibit(f"Table {number}", title, names, str(number), "other data", reason)
+    return Exhibit.of_table(number, title, ours, "other data", reason)
 
 
 _EXHIBITS: tuple[Exhibit, ...] = (
@@ -41,11 +40,10 @@ _EXHIBITS: tuple[Exhibit, ...] = (
         "weight as Gumbel’s, against the labels; the chapter shows why.",
     ),
     _table(11, "Test of symmetry", "symmetry"),
-    Exhibit(
-        "Table 12",
+    Exhibit.of_table(
+        12,
         "The constant and the dynamic Student copula",
-        ("tables/dynamic_copula", "tables/sign_of_r1"),
-        "12",
+        "dynamic_copula sign_of_r1",
         "erratum",
         "As printed, the rows for 12 hours and 1 day imply a negative correlation; the chapter "
         "shows that r1 must be positive. " + _DAILY,

@@ -8,79 +8,71 @@ _SIMULATION = "chapters/gegenbauer-sv-simulation"
 _EXHIBITS = (
     Exhibit("First diagram", "The spectrum with η = 1", ("figures/spectra",)),
     Exhibit("Second diagram", "The spectrum with η = 0.8", ("figures/spectra",)),
-    Exhibit(
-        "Table 1",
+    Exhibit.of_table(
+        1,
         "Monte Carlo of the Whittle estimator",
-        ("tables/monte_carlo",),
-        "1",
+        "monte_carlo",
         "unexplained",
         "We keep d at or above zero and keep the pole’s ordinate; the paper’s negative mean of d "
         "shows that it does not restrict d. Its grid for η is not given. These choices probably "
         "account for the gaps in the two designs without a cycle, but we have not shown it.",
         page=_SIMULATION,
     ),
-    Exhibit(
-        "Table 2",
+    Exhibit.of_table(
+        2,
         "Moments of the returns",
-        ("tables/moments",),
-        "2",
+        "moments",
         "other data",
         "The Federal Reserve’s noon rates give the printed digits. The ECB’s are fixed at another "
         "hour, on other holidays.",
     ),
-    Exhibit(
-        "Table 3",
+    Exhibit.of_table(
+        3,
         "GARCH estimates",
-        ("tables/garch",),
-        "3",
+        "garch",
         "other data",
         "The paper gives neither its starting variance nor its kind of standard error. We compare "
         "errors that assume normal shocks, which are the closer.",
     ),
-    Exhibit(
-        "Table 4",
+    Exhibit.of_table(
+        4,
         "FIEGARCH and GIEGARCH estimates",
-        ("tables/egarch", "tables/likelihoods"),
-        "4",
+        "egarch likelihoods",
         "unexplained",
         "In the model as written, the printed FIEGARCH values fit worse than a constant variance, "
         "so they probably belong to another parameterisation. The printed GIEGARCH values are "
         "plausible, but our search finds a higher likelihood at another frequency.",
     ),
-    Exhibit(
-        "Table 5",
+    Exhibit.of_table(
+        5,
         "Gegenbauer SV estimates",
-        ("tables/glmsv", "tables/implied_variance", "tables/likelihoods"),
-        "5",
+        "glmsv implied_variance likelihoods",
         "unexplained",
         "The profile has hundreds of peaks of similar height, and the highest is not the paper’s. "
         "The printed values fit worse than a model with no long memory at all, and those for the "
         "euro and pound imply a log variance that varies more than the log squared returns do.",
     ),
-    Exhibit(
-        "Table 6",
+    Exhibit.of_table(
+        6,
         "Mincer-Zarnowitz regressions",
-        ("tables/regressions",),
-        "6",
+        "regressions",
         "unexplained",
         "The printed R² matches one taken about zero, so that is what we compare. GARCH then "
         "agrees. The other models’ forecasts rest on estimates that we could not reproduce.",
     ),
-    Exhibit(
-        "Table 7",
+    Exhibit.of_table(
+        7,
         "Mean losses",
-        ("tables/losses", "tables/losses_swapped", "tables/loss_floor"),
-        "7",
+        "losses losses_swapped loss_floor",
         "unexplained",
         "The paper exchanges forecast and proxy in the loss, so that is what we compare. GARCH "
         "then agrees. The printed squared errors of Gegenbauer SV are below the least that its own "
         "Table 6 allows.",
     ),
-    Exhibit(
-        "Table 8",
+    Exhibit.of_table(
+        8,
         "Duration backtests of value at risk",
-        ("tables/backtests", "tables/backtests_paper"),
-        "8",
+        "backtests backtests_paper",
         "unexplained",
         "One violation more or less moves every statistic. On the Federal Reserve’s rates, GARCH "
         "for the pound gives the printed digits. The printed GARCH column for the euro repeats the "

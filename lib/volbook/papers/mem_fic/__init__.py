@@ -12,30 +12,23 @@ _DATA = (
 _EVERY_DAY = "-daily"
 _EXHIBITS = (
     Exhibit("Figure 1", "Returns and realized volatility", ("figures/series",)),
-    Exhibit("Table 1", "Autocorrelations", ("tables/autocorrelations",), "1", "other data", _DATA),
-    Exhibit(
-        "Table 2",
-        "Partial correlations with the regressors",
-        ("tables/partial_correlations",),
-        "2",
-        "other data",
-        _DATA,
+    Exhibit.of_table(1, "Autocorrelations", "autocorrelations", "other data", _DATA),
+    Exhibit.of_table(
+        2, "Partial correlations with the regressors", "partial_correlations", "other data", _DATA
     ),
-    Exhibit(
-        "Table 3",
+    Exhibit.of_table(
+        3,
         "The wide model on the full sample",
-        ("tables/wide_fit",),
-        "3",
+        "wide_fit",
         "other data",
         f"{_DATA} We have no trade counts. The paper's intercepts suggest centred regressors, so "
         "they are not compared.",
     ),
-    Exhibit("Table 4", "Forecast errors by window", ("tables/windows",), "4", "other data", _DATA),
-    Exhibit(
-        "Table 5",
+    Exhibit.of_table(4, "Forecast errors by window", "windows", "other data", _DATA),
+    Exhibit.of_table(
+        5,
         "Forecast errors, norm reduction and persistence by strategy",
-        ("tables/accuracy",),
-        "5",
+        "accuracy",
         "other data",
         f"{_DATA} The norm reduction also depends on the regressors' units.",
     ),
@@ -49,37 +42,17 @@ _EXHIBITS = (
         "information over the days, in place of averaging it, gives shares like the paper's; that "
         "this is what happened is a guess.",
     ),
-    Exhibit(
-        "Table 7",
-        "Standardised returns",
-        ("tables/standardised_returns",),
-        "7",
-        "other data",
-        _DATA,
+    Exhibit.of_table(7, "Standardised returns", "standardised_returns", "other data", _DATA),
+    Exhibit.of_table(
+        8, "In-sample VaR coverage", "in_sample_coverage", "other data", _DATA, prefer=_EVERY_DAY
     ),
-    Exhibit(
-        "Table 8",
-        "In-sample VaR coverage",
-        ("tables/in_sample_coverage",),
-        "8",
-        "other data",
-        _DATA,
-        prefer=_EVERY_DAY,
+    Exhibit.of_table(
+        9, "Out-of-sample VaR coverage", "coverage", "other data", _DATA, prefer=_EVERY_DAY
     ),
-    Exhibit(
-        "Table 9",
-        "Out-of-sample VaR coverage",
-        ("tables/coverage",),
-        "9",
-        "other data",
-        _DATA,
-        prefer=_EVERY_DAY,
-    ),
-    Exhibit(
-        "Table 10",
+    Exhibit.of_table(
+        10,
         "The firm's loss",
-        ("tables/var_losses", "tables/loss_readings"),
-        "10",
+        "var_losses loss_readings",
         "erratum",
         "The published losses are several times what the firm's loss gives, and close to it if a "
         "violation costs the square of the fall plus the VaR. The paper writes VaR with both "
