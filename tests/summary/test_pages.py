@@ -36,7 +36,7 @@ def test_other_data_needs_a_sampling_interval():
     assert outcome("0.0030", 0.0034, np.nan, False) == "unexplained"
 
 
-def test_the_audit_prefers_the_paper_run_even_if_another_is_closer(tmp_path):
+def test_the_audit_prefers_the_paper_run_even_if_another_is_closer(tmp_path, monkeypatch):
     def numbers(**ours):
         cells = {"table": "1", "row": list(ours), "column": "MSPE", "ours": list(ours.values())}
         return pd.DataFrame(cells | {"se": 0.1})
@@ -45,11 +45,12 @@ def test_the_audit_prefers_the_paper_run_even_if_another_is_closer(tmp_path):
     make_run(tmp_path, "copula-rv", "a", comparison=numbers(Gu=exact["Gu"], HAR=exact["HAR"]))
     make_run(tmp_path, "copula-rv", "b", label="paper", comparison=numbers(Gu=99.0))
     exhibit = Exhibit("Table 1", "", ("tables/comparison", "figures/gone"), "1", "other data")
-    (entry,) = audit("copula-rv", read_runs(tmp_path), tmp_path, [exhibit])
+    monkeypatch.setattr("volbook.summary.audit.exhibits", lambda chapter: [exhibit])
+    (entry,) = audit("copula-rv", read_runs(tmp_path), tmp_path)
     compared = entry.numbers.dropna(subset="ours").set_index("row")
     assert compared.loc["Gu", ["run", "outcome"]].tolist() == ["b", "unexplained"]
     assert entry.counts["not compared"] == len(entry.numbers) - 1
-    (without,) = audit("copula-rv", read_runs(tmp_path)[:1], tmp_path, [exhibit])
+    (without,) = audit("copula-rv", read_runs(tmp_path)[:1], tmp_path)
     assert without.counts["reproduced"] == 2
     assert (list(entry.found), entry.missing) == (["tables/comparison"], ("figures/gone",))
 

@@ -210,7 +210,7 @@ def simulate_dynamic(
     [0.3, 0.3, 0.3]
     """
     n = check_count("n", n)
-    if not (nu > 2 and abs(start) < 1 and abs(s1) <= 1 and n > 0):
+    if not (nu > 2 and abs(start) < 1 and abs(s1) <= 1):
         raise InputError("A simulation needs n > 0, nu > 2, |s1| <= 1 and |start| < 1.")
     x, noise = _spherical(n, nu, seed)
     h, shrink, path, y = 2 * math.atanh(start), (nu - 2) / nu, [], []

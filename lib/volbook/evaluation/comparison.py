@@ -1,5 +1,6 @@
 """Tests of one forecast's quality, and of one forecast against another."""
 
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -162,8 +163,6 @@ def confidence_set(
 def _regress(data: Floats, weighted: bool, lags: int | None) -> Regression:
     if lags is not None:
         lags = check_count("lags", lags, 0)
-    import warnings
-
     from statsmodels.regression.linear_model import WLS
 
     y = data[:, 0]

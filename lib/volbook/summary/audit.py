@@ -68,9 +68,7 @@ def closest_first(runs: Sequence[Run], chapter: str) -> list[Run]:
     return sorted(own, key=lambda run: (run.label != "paper", run.folder.name not in replications))
 
 
-def audit(
-    chapter: str, runs: Sequence[Run], root: str | Path | None, declared: Sequence[Exhibit] = ()
-) -> list[Entry]:
+def audit(chapter: str, runs: Sequence[Run], root: str | Path | None) -> list[Entry]:
     """An entry for each exhibit. Each number comes from the closest run that has it.
 
     If the chapter has runs labelled ``paper``, no other run supplies a number.
@@ -81,7 +79,7 @@ def audit(
     # Only the lesson's page shows every table and figure, so links go there if they can.
     by_page = sorted(own, key=lambda run: not run.address.startswith("chapters/"))
     entries = []
-    for exhibit in declared or exhibits(chapter):
+    for exhibit in exhibits(chapter):
         places, compared = [(run.folder, run.address) for run in by_page], of_runs
         if exhibit.page:
             folder = page_folder(root, exhibit.page)

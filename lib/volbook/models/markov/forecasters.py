@@ -127,12 +127,11 @@ class CopulaHAR(Forecaster):
         results = []
         for horizon in schedule.horizons:
             har = regress(actual, self.lags, schedule, horizon)
-            rows = schedule.window - max(self.lags) - horizon + 1
-            model = family_named(self.family).model(rows)
+            model = family_named(self.family).model(har.rows)
             target = mean_ahead(actual, horizon)
             blocks = []
             for block in _blocks(schedule):
-                windows = self._windows(har, target, schedule, block, rows)
+                windows = self._windows(har, target, schedule, block)
                 refit = schedule.refit[block]
                 blocks.append(_advance(self.family, model, windows, refit, 1, self.quantiles))
             means, converged, details = _join(self.family, self.names[0], blocks, self.quantiles)
@@ -141,9 +140,9 @@ class CopulaHAR(Forecaster):
         return Rolled(np.stack(means, axis=1), np.any(failed, axis=0)[:, None], details[0])
 
     def _windows(
-        self, har: Regressions, target: Floats, schedule: Schedule, block: slice, rows: int
+        self, har: Regressions, target: Floats, schedule: Schedule, block: slice
     ) -> _Windows:
-        days, beta = schedule.days[block], har.coefficients[block]
+        days, beta, rows = schedule.days[block], har.coefficients[block], har.rows
         begin = days[0] - schedule.window + max(self.lags)
         span = slice(begin, begin + len(days) + rows - 1)
         second, ordered = rolling_ranks(target[span], rows, self.ties == "average")

@@ -24,15 +24,12 @@ def paper_table(table: int, currency: str) -> pd.DataFrame:
     return part
 
 
-def against_paper(
-    table: int, currency: str, ours: pd.DataFrame, se: pd.DataFrame | None = None
-) -> pd.DataFrame:
+def against_paper(table: int, currency: str, ours: pd.DataFrame) -> pd.DataFrame:
     """:func:`compare`, for frames labelled as by :func:`paper_table`.
 
-    Without ``se``, the rows ``<name>|se`` of ``ours`` are the standard errors.
+    The rows ``<name>|se`` of ``ours`` are the standard errors.
     """
-    if se is None:
-        se = ours.filter(like="|se", axis=0).rename(index=lambda row: row.removesuffix("|se"))
+    se = ours.filter(like="|se", axis=0).rename(index=lambda row: row.removesuffix("|se"))
 
     def as_published(frame: pd.DataFrame) -> pd.DataFrame:
         names = ["|".join(name) if table == 8 else name for name in frame.columns]
