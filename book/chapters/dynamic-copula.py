@@ -134,6 +134,7 @@ page.say(
 # notebook, set `invert` and `invert_pair` at the top.
 
 # %% tags=["result", "hide-input"]
+page.warn(*(f"{each.title}: {text}" for each in (first, second) for text in each.warnings))
 page.data(first)
 page.data(second)
 show.steps(page, pair)

@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.data.samples import daily, warned
+from tests.support.simulate import intraday_bars
 from volbook import load
 from volbook.cli import main
 from volbook.data import save_snapshot
@@ -128,3 +129,30 @@ def test_a_last_day_with_no_range_draws_a_warning():
     assert (
         daily_table(load(bars, columns="open=,high=,low=").bars).table.index[-1] == BARS.index[-1]
     )
+
+
+@pytest.mark.parametrize(
+    ("series", "said"),
+    [
+        (scaled(slice(None, 300), 1 / 25), "as if a peg had ended"),
+        (
+            (VARIANCES * np.where(np.arange(400) < 300, 1, 1e4)).to_frame("rv"),
+            "the unit had changed",
+        ),
+        (scaled(slice(None), 1 / 50) * np.exp(7e-4 * np.arange(400)), "less its drift"),
+        (pd.concat([CLOSES[:300], CLOSES[300::5]]), "a week or more apart"),
+        (CLOSES[::20].reindex(CLOSES.index).interpolate().round(2)[:381], "interpolated"),
+        (CLOSES.rolling(10).mean().dropna(), "averaged"),
+    ],
+    ids=["peg ends", "unit", "crawl", "weekly", "interpolated", "averaged"],
+)
+def test_a_series_that_changes_its_nature_draws_a_warning(series, said):
+    options = {"realized": "variance-decimal"} if isinstance(series, pd.DataFrame) else {}
+    assert any(said in text for text in load(series, **options).warnings)
+
+
+def test_a_bad_opening_tick_draws_a_warning():
+    bars = intraday_bars(30)[["open", "close"]]
+    assert load(bars).warnings == ()
+    bars.iloc[130, 0] *= 2
+    assert "bad tick" in load(bars).warnings[0]

@@ -157,3 +157,15 @@ def test_a_quick_sweep_of_two_real_shocks():
         assert worst["shortfall over largest move"][0] < 2.5
         assert found["marked"].mean(axis=None) < 0.01
     assert "Furthest above the median" in report(results, results)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("gap", [0.6, 1.35])
+def test_no_model_of_the_field_is_ruled_by_a_gap_of_150_days_ago(gap):
+    calm = volbook.load("sp500", end="2017-10-31").bars[PRICES]
+    shocked = calm.copy()
+    shocked.iloc[-150:] *= gap
+    before, after = (volbook.forecast(b).set_index("model") for b in (calm, shocked))
+    ratios = after[["volatility", "es_99"]] / before[["volatility", "es_99"]]
+    assert ratios.max(axis=None) < 1.7 and ratios.median().max() < 1.25
+    assert not after["stand_in"].any()

@@ -1,4 +1,4 @@
-"""Whether a finished series is believable: its movement, its weekdays, and its ranges.
+"""Whether a finished series is believable: its movement, its dates, and its ranges.
 
 These checks change no number. They need only the asset, so they are made again whenever a snapshot
 is loaded or trimmed.
@@ -14,7 +14,7 @@ from volbook.data.asset import Asset, Note
 from volbook.data.dating import trades_on_sundays
 from volbook.data.raw import stamp
 from volbook.data.repeats import repeating_days
-from volbook.data.stillness import stillness
+from volbook.data.stillness import YEAR, awakening, stillness
 
 FEWEST_DAYS = 20
 #: The median daily move at a volatility of about 250% a year.
@@ -27,11 +27,16 @@ CLOSES_ALONE = 'pass --columns "open=,high=,low=" to use the closes alone'
 def reviewed(asset: Asset) -> Asset:
     """``asset`` with the warnings that its span deserves, and none that it no longer does."""
     closes = _daily_closes(asset.bars)
-    moves = np.log(closes).diff().abs().iloc[1:]
+    returns = np.log(closes).diff().iloc[1:]
+    moves = returns.abs()
     rv = pd.Series([], dtype=float) if asset.realized is None else asset.realized["rv"].dropna()
     texts = {
         "stopped": stillness(moves, "price")
+        or stillness((returns - returns.tail(YEAR).median()).abs(), "price, less its drift,")
         or stillness((np.sqrt(rv) / 100).mask(rv.diff() == 0, 0), "realized measure"),
+        "awoken": awakening(moves, "price") or awakening(np.sqrt(rv) / 100, "realized measure"),
+        "spacing": _spacing(asset.days),
+        "smooth": _smoothness(returns),
         "unlike a price": _unlike_a_price(closes, moves, "high" in asset.bars),
         "unlike a variance": _unlike_a_variance(rv, moves, asset.days_per_year),
         "weekdays": _weekdays(asset),
@@ -93,6 +98,31 @@ def _unlike_a_variance(rv: pd.Series, moves: pd.Series, days_per_year: int) -> s
             "The realized measure hardly changes from day to day, as a true one does. If the "
             "column holds prices, leave out --realized; if it is a moving average, the models "
             "will look better than they are."
+        )
+    return None
+
+
+def _spacing(days: pd.DatetimeIndex) -> str | None:
+    sparse = days.to_series().diff().dt.days > 4
+    within = sparse.rolling(10).sum() >= 8
+    if not within.any():
+        return None
+    first, last = days[within.argmax() - 9], within[::-1].idxmax()
+    return (
+        f"From about {stamp(first)} to {stamp(last)} the rows are a week or more apart, and each "
+        "counts as one day. Trim the series to its daily part with --start or --end."
+    )
+
+
+def _smoothness(returns: pd.Series) -> str | None:
+    ranks = returns.tail(YEAR).rank().to_numpy()
+    if len(ranks) < 3 * FEWEST_DAYS or (returns.tail(YEAR) == 0).mean() > 0.2:
+        return None
+    ranks = ranks - ranks.mean()
+    if ranks[1:] @ ranks[:-1] > 0.7 * (ranks @ ranks):
+        return (
+            f"Over the last {len(ranks)} days, each return all but repeats the one before, as if "
+            "the prices were interpolated or averaged. That understates the risk: use traded ones."
         )
     return None
 

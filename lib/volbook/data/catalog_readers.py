@@ -130,6 +130,12 @@ def lean(paths: list[Path], key: str, report: Report) -> pd.DataFrame:
     table["volume"] /= split
     report.say("adjusted", "Adjusted prices for splits and dividends with the source's factors.")
     report.say("columns", "Left out the highs and lows, which hold bad ticks up to 2007.")
+    before = table["close"].shift()
+    astray = np.log(table["open"] / before).abs() > 0.15
+    astray &= np.log(table["open"] / table["close"]).abs() > 0.15
+    table["open"] = table["open"].mask(astray, before)
+    text = "Took the close before as the open of {} whose open is over 15% from both closes."
+    report.tally("bad opens", astray.sum(), text, "bar")
     starts = times.where(times.hour != 9, times + pd.Timedelta(minutes=30))
     return table.set_axis(starts.tz_localize(NEW_YORK))
 

@@ -90,7 +90,8 @@ def _flag_intraday(bars: pd.DataFrame, sizes: pd.Series, report: Report) -> None
         )
         report.tally("short days", short.sum(), text, "day")
     close, day = bars["close"].to_numpy(), bars["day"].to_numpy()
-    high, low = (bars[name].to_numpy() if name in bars else close for name in ("high", "low"))
+    prices = bars.filter(["open", "high", "low", "close"]).to_numpy()
+    high, low = np.fmax.reduce(prices, axis=1), np.fmin.reduce(prices, axis=1)
     before = np.append(close[0], np.where(day[1:] == day[:-1], close[:-1], close[1:]))
     spikes = (high > before * SPIKE) | (low < before / SPIKE)
     if spikes.any():

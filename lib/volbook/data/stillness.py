@@ -1,4 +1,4 @@
-"""Whether a series has stopped moving: delisted, suspended, pegged or padded."""
+"""Whether a series has stopped moving (delisted, suspended, pegged or padded), or just begun to."""
 
 import numpy as np
 import pandas as pd
@@ -57,6 +57,21 @@ def stillness(moves: pd.Series, what: str) -> str | None:
             f"{resumes} to leave them out."
         )
     return None
+
+
+def awakening(moves: pd.Series, what: str) -> str | None:
+    """A warning if the last two years hold a lasting leap in volatility, as when a peg ends."""
+    sizes = moves.to_numpy()[-3 * YEAR :]
+    # Read backwards, such a series ends in a quiet run.
+    calm = _quiet_days(sizes[::-1])
+    if not calm or len(sizes) - calm > 2 * YEAR:
+        return None
+    day = stamp(moves.index[calm - len(sizes)])
+    return (
+        f"The volatility of the {what} leaps from {_volatility(sizes[:calm]):.2g}% to "
+        f"{_volatility(sizes[calm:]):,.0f}% about {day}, as if a peg had ended or the unit had "
+        "changed. Fits, scales and tails that take in both sides are unreliable."
+    )
 
 
 def _volatility(sizes: np.ndarray) -> float:

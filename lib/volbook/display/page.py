@@ -104,7 +104,8 @@ class Page:
 
     def data(self, asset: Asset, *notes: str) -> None:
         """Say what was loaded and how it was cleaned; ``notes`` are the chapter's own steps."""
-        self.warn(*asset.warnings)
+        named = " ".join(self._warnings)  # a chapter on a pair says first whose each one is
+        self.warn(*(text for text in asset.warnings if text not in named))
         series = asset.bars if asset.realized is None else asset.realized
         unit = "intraday bars" if asset.intraday and asset.realized is None else "days"
         summary = (
@@ -112,7 +113,8 @@ class Page:
             f"Source: {asset.source.credit.rstrip('.')}."
         )
         texts = (*(note.text for note in asset.report), *notes)
-        steps = "".join(f"<li>{html.escape(t)}</li>" for t in texts if t not in self._warnings)
+        routine = (text for text in texts if text not in (*self._warnings, *asset.warnings))
+        steps = "".join(f"<li>{html.escape(text)}</li>" for text in routine)
         self.html(
             f'<div class="vb-data"><p><strong>{html.escape(asset.title)}</strong>: '
             f"{html.escape(summary)}</p>{f'<ul>{steps}</ul>' if steps else ''}</div>",

@@ -71,6 +71,7 @@ class ReturnsForecaster(Forecaster):
     needs = ("return", "days_per_year")
     min_window = 250
     refit_every = 25
+    _most_in_fits: float | None = None
 
     def roll(self, daily: pd.DataFrame, schedule: Schedule) -> Rolled:
         returns, name = floats(daily["return"]), self.names[0]
@@ -83,6 +84,8 @@ class ReturnsForecaster(Forecaster):
             seen = returns[schedule.days[rows[0]] - window : schedule.days[rows[-1]]]
             if np.ptp(seen[:window]) < 1e-10:
                 continue
+            if self._most_in_fits:
+                seen = np.append(_cut(seen[:window], self._most_in_fits), seen[window:])
             block = self._block(seen, window, int(horizons.max()))
             variances[rows], exploded[rows] = block.variances, block.exploded
             failed[rows] = exploded[rows, 0] | (not block.converged)
@@ -97,6 +100,21 @@ class ReturnsForecaster(Forecaster):
     def _block(self, returns: Floats, window: int, steps: int) -> Block:
         """Fit to the first ``window`` returns, and forecast after that day and each later one."""
         raise NotImplementedError
+
+
+def tamed(model: ReturnsForecaster) -> ReturnsForecaster:
+    """``model``, set to count each return of a fit's window as ten typical ones at most.
+
+    One gap of forty standard deviations would otherwise rule every fit that takes it in. The days
+    after the window are read in full, so the forecasts still react to it.
+    """
+    model._most_in_fits = 10.0
+    return model
+
+
+def _cut(returns: Floats, most: float) -> Floats:
+    typical = np.sqrt(np.pi / 2) * np.abs(returns).mean()  # the standard deviation, if normal
+    return np.clip(returns, -most * typical, most * typical)
 
 
 def standardised(returns: object) -> tuple[Floats, float, float]:

@@ -101,7 +101,11 @@ def run_job(spec: RunSpec) -> Job:
         "data": _describe(assets["asset"], identities[0]),
         "partner": _describe(assets["partner"], identities[1]) if "partner" in assets else None,
         "identity": digest(*identities, spec.label or ""),
-        "warnings": [text for asset in assets.values() for text in asset.warnings],
+        "warnings": [
+            f"{asset.title}: {text}" if "partner" in assets else text
+            for asset in assets.values()
+            for text in asset.warnings
+        ],
     }
     inputs = json.dumps([record, versions()], sort_keys=True)
     record["fingerprint"] = digest(inputs, source.read_bytes(), _code(), *files.values())

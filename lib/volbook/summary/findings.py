@@ -133,6 +133,8 @@ def sections(page: Page, runs: Sequence[Run], root: Path | None) -> None:
         if chapter in papers():
             page.say(f"{_whose(paper)} {paper.remark}".strip())
         grid(page, cards, chapter)
+        if warned := [run.title for run in runs if run.chapter == chapter and run.warnings]:
+            page.say("**Read the warnings** on the pages of {runs}.", runs=listing(warned))
         for row in simulated(root, chapter).itertuples():
             page.say(
                 "Judged once, by simulation: {claim}. Verdict: **{verdict}** ({ours}).",

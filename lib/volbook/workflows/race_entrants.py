@@ -31,6 +31,7 @@ def book_entrants(window: int, long_window: int) -> list[Entrant]:
 
     The race is about use, so it takes the bounded forms of the papers' models.
     """
+    from volbook.models._returns import tamed
     from volbook.models.garch import FIEGARCH, GARCH, GIEGARCH, GJR, RiskMetrics
     from volbook.models.gegenbauer import GLMSV
     from volbook.models.har import HAR
@@ -38,12 +39,13 @@ def book_entrants(window: int, long_window: int) -> list[Entrant]:
     from volbook.models.mem import MEMStrategies
 
     long_window = max(window, long_window)
-    long_memory = FIEGARCH(news="bounded"), GIEGARCH(news="bounded"), GLMSV()
+    short_memory = tamed(GARCH()), tamed(GJR()), RiskMetrics()
+    long_memory = map(tamed, (FIEGARCH(news="bounded"), GIEGARCH(news="bounded"), GLMSV()))
     return [
         Entrant(HAR(), "HAR", window),
         *(Entrant(model, "Copulas", window) for model in (CopulaMarkov(), CopulaHAR())),
         Entrant(MEMStrategies(bounded=True), "MEM", window),
-        *(Entrant(model, "GARCH", window) for model in (GARCH(), GJR(), RiskMetrics())),
+        *(Entrant(model, "GARCH", window) for model in short_memory),
         *(Entrant(model, "Long memory", long_window) for model in long_memory),
     ]
 

@@ -11,7 +11,7 @@ import yaml
 from bs4 import BeautifulSoup, Tag
 
 from volbook.display.page import anchor
-from volbook.display.tables import verdict_badge
+from volbook.display.tables import verdict_badge, warning_html
 from volbook.errors import InputError
 from volbook.publish.html import document, markdown_html
 from volbook.publish.plain import plain_markdown
@@ -53,6 +53,7 @@ def deck_html(slides: list[Slide], folder: Path) -> str:
     cover, *rest = slides
     span = " to ".join(run.record["data"]["span"])
     subject = f'<p class="subject"><strong>{escape(run.record["title"])}</strong> {span}</p>'
+    subject += "".join(map(warning_html, run.record.get("warnings", ())))
     sections = [
         f'<section class="cover"><p class="kicker">volbook</p><h1>{_inline(cover["title"])}</h1>'
         f"{_block(cover.get('text', ''))}{subject}"

@@ -91,6 +91,8 @@ def _reusable(spec: RunSpec, wanted: Mapping[str, Any], runs: Path) -> Path | No
             reason = f"its run {harm}"
         else:
             note(f"{spec}: reusing {folder}")
+            for text in record.get("warnings", ()):
+                note(f"Warning: {spec}: {text}")
             return folder
     note(f"{spec}: executing, since {runs} will not do: {reason}.")
     return None
