@@ -1,8 +1,11 @@
+import gc
 import os
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+gc.set_threshold(50_000)  # the libraries hold millions of objects, and little is garbage
 
 # The first example of a property pays for compiling its kernels, so none has a deadline.
 settings.register_profile(

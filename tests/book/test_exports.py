@@ -21,11 +21,11 @@ EDITION = os.environ.get("VOLBOOK_EDITION", "core")
 
 # A handout is executed twice here, so it gets less to do than its chapter has on the site.
 SHORT = {
-    "copula-rv": "--start 2014-01-01",
-    "mem-fic": "--start 2014-01-01 -p forecast_days 100",
-    "dynamic-copula": "--start 2021-01-01 -p drift_paths 5",
-    "gegenbauer-sv": "-p window 512 -p forecast_days 100 -p bootstraps 39",
-    "horse-race": "-p window 500 -p forecast_days 100",
+    "copula-rv": "--start 2016-01-01 -p window 250 -p forecast_days 100",
+    "mem-fic": "--start 2015-01-01 -p window 300 -p forecast_days 100 -p other_windows 250",
+    "dynamic-copula": "--start 2021-01-01 -p drift_paths 2 -p max_order 1",
+    "gegenbauer-sv": "-p window 512 -p forecast_days 60 -p bootstraps 19 -p lags 100",
+    "horse-race": "--start 2016-01-01 -p window 300 -p long_window 400 -p forecast_days 100",
 }
 
 OVERFLOWING = """() => [...document.querySelectorAll("section")].filter(slide => {

@@ -5,12 +5,11 @@ import pytest
 from tests.book.built import PAGES
 from tests.book.visit import Visit
 
-COLOUR = ["link-in-text-block"]
 LAYOUT = ["scrollable-region-focusable", "button-name", "link-name", "aria-hidden-focus"]
 # The markup is the same in every view, so all rules run once, and then those that a view can move.
 VIEWS = [
     ("desktop", "light", None, True),
-    ("desktop", "dark", COLOUR, True),
+    ("desktop", "dark", [], True),
     ("phone", "dark", LAYOUT, False),
     ("phone", "light", LAYOUT, False),
 ]
@@ -21,9 +20,9 @@ def test_page(visit, axe, page):
     visit.open(page)
     visit.unfold()
     problems = visit.content_problems()
-    for width, theme, rules, contrast in VIEWS:
+    for width, theme, rules, colours in VIEWS:
         visit.show_as(width, theme)
-        found = visit.layout_problems() + visit.axe_problems(axe, rules, contrast)
+        found = visit.layout_problems() + visit.axe_problems(axe, rules, colours)
         problems += [f"{width}, {theme}: {problem}" for problem in found]
     assert not problems, "\n".join(problems)
 
@@ -32,6 +31,7 @@ def test_each_check_sees_a_planted_fault(browser, serve, axe, tmp_path):
     with serve(_site(tmp_path / "other", "")) as elsewhere:
         faults = f"""
             <p style="color: #eee">Pale \\alpha</p> <p>RuntimeWarning: overflow</p>
+            <p>A link <a href="#" style="color: #111; text-decoration: none">hides</a> in text.</p>
             <span class="math">x</span> <div style="width: 3000px">wide</div>
             <img src="{elsewhere}a.png"> <script>console.error("planted"); missing()</script>"""
         with serve(_site(tmp_path / "ours", faults)) as address, browser.new_context() as context:
@@ -42,7 +42,7 @@ def test_each_check_sees_a_planted_fault(browser, serve, axe, tmp_path):
     for kind in (
         "raw markup", "debris", "formula not set", "broken image", "sideways scrolling",
         "axe color-contrast", "axe image-alt", "console error: planted", "script error",
-        "request that leaves the site",
+        "request that leaves the site", "axe link-in-text-block",
     ):  # fmt: skip
         assert kind in report
 

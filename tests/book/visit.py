@@ -43,28 +43,35 @@ _OVERFLOW = """() => [document.documentElement, ...document.querySelectorAll(
   .map(box => `<${box.localName} class="${box.className}"> is ${box.scrollWidth}px wide `
     + `in ${box.clientWidth}px: ${box.innerText.slice(0, 60)}`)"""
 
-# Contrast is the slow rule, and text with the same colour, size and backgrounds has the same
-# contrast, so axe gets one visible element of each such kind.
-_AXE = """async ([rules, contrast]) => {
+# The two rules on colour are the slow ones, and text with the same colour, size, underline and
+# surroundings fares the same under them. So axe gets one visible element of each such kind.
+_AXE = """async ([rules, colours]) => {
   const options = {resultTypes: ["violations"], preload: false, selectors: false}, found = [];
   const check = async (context, more) =>
     found.push(...(await axe.run(context, {...options, ...more})).violations);
-  const off = {enabled: false};
-  if (rules === null) await check(document, {rules: {"color-contrast": off, region: off}});
+  const off = {enabled: false}, onColour = ["color-contrast", "link-in-text-block"];
+  if (rules === null)
+    await check(document, {rules: {[onColour[0]]: off, [onColour[1]]: off, region: off}});
   else if (rules.length) await check(document, {runOnly: rules});
-  if (contrast) {
-    const kinds = new Map();
-    const walk = (element, behind) => {
+  if (colours) {
+    const texts = new Map(), links = new Map();
+    const walk = (element, behind, around) => {
       const style = getComputedStyle(element);
       if (style.display === "none" || element.localName === "mjx-container") return;
       behind += `${style.backgroundColor}${style.opacity}`.replace("rgba(0, 0, 0, 0)1", "");
       const kind = [behind, style.color, style.fontSize, style.fontWeight].join();
       const worded = [...element.childNodes].some(n => n.nodeType === 3 && /\\w\\w/.test(n.data));
-      if (worded && !kinds.has(kind) && element.checkVisibility()) kinds.set(kind, element);
-      for (const child of element.children) walk(child, behind);
+      if (worded && !texts.has(kind) && element.checkVisibility()) texts.set(kind, element);
+      if (element.localName === "a") {
+        const parent = element.parentElement;
+        const amid = parent.textContent.trim().length > 2 * element.textContent.trim().length;
+        const key = [kind, around, style.textDecorationLine, style.display, parent.localName, amid];
+        if (!links.has(key.join()) && element.checkVisibility()) links.set(key.join(), element);
+      }
+      for (const child of element.children) walk(child, behind, kind);
     };
-    walk(document.body, "");
-    await check([...kinds.values()], {runOnly: ["color-contrast"]});
+    walk(document.body, "", "");
+    await check([...texts.values(), ...links.values()], {runOnly: onColour});
   }
   return found.filter(each => ["serious", "critical"].includes(each.impact)).map(({id, nodes}) =>
     `axe ${id} (${nodes.length}): ${nodes[0].html.slice(0, 160)} ${nodes[0].failureSummary}`);
@@ -135,7 +142,7 @@ class Visit:
     def layout_problems(self):
         return [f"sideways scrolling: {box}" for box in self.tab.evaluate(_OVERFLOW)]
 
-    def axe_problems(self, axe, rules=None, contrast=True):
+    def axe_problems(self, axe, rules=None, colours=True):
         if not self.tab.evaluate("'axe' in window"):
             self.tab.add_script_tag(content=axe)
-        return self.tab.evaluate(_AXE, [rules, contrast])
+        return self.tab.evaluate(_AXE, [rules, colours])

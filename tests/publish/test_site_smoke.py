@@ -23,23 +23,24 @@ pytestmark = pytest.mark.slow
 
 EXECUTABLE = [page for page in pages_of(read_toc(ROOT)) if (BOOK / f"{page}.py").is_file()]
 SUMMARIES = [page for page in EXECUTABLE if is_summary(page)]
-SHORT = {"forecast_days": 100, "bootstraps": 39, "drift_paths": 5}
+SHORT = {"forecast_days": 100, "bootstraps": 19, "drift_paths": 2}
 
 
 def test_plain_jupyter_book_builds_the_real_book(tmp_path):
-    """It reads every page, and executes the summaries and four years of the first chapter."""
+    """It reads every page, and executes the summaries and three years of the first chapter."""
     shutil.copytree(BOOK, tmp_path / "book")
     shutil.copy(ROOT / "_toc.yml", tmp_path)
     chapter = tmp_path / "book" / "chapters" / "copula-rv.py"
     source = chapter.read_text(encoding="utf-8")
-    chapter.write_text(source.replace("\nstart = None", '\nstart = "2015-01-01"'), encoding="utf-8")
+    chapter.write_text(source.replace("\nstart = None", '\nstart = "2016-01-01"'), encoding="utf-8")
     config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
     rest = [page for page in EXECUTABLE if page not in (*SUMMARIES, "chapters/copula-rv")]
     config["execute"]["exclude_patterns"] = [f"{page}.py" for page in rest]
     config["sphinx"]["config"]["volbook_not_run"] = [f"book/{page}" for page in rest]
     (tmp_path / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
 
-    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
+    start = "import gc; gc.set_threshold(100_000); from jupyter_book.cli.main import main; main()"
+    command = [sys.executable, "-c", start]
     done = subprocess.run(
         [*command, "build", "-W", "--keep-going", "-q", "."],
         cwd=tmp_path,
@@ -54,7 +55,7 @@ def test_plain_jupyter_book_builds_the_real_book(tmp_path):
     assert "volbook build" in BeautifulSoup(findings, "html.parser").article.text
 
 
-def test_full_edition_runs_each_chapter_on_its_first_data_and_renders(full_data, tmp_path):
+def test_full_edition_runs_each_chapter_on_its_first_data_and_renders(full_data, tmp_path, forked):
     """What does not depend on the data, the ``core`` build has run: lessons and simulations."""
     specs = []
     for spec in read_plan().runs("full"):
@@ -73,6 +74,8 @@ def test_full_edition_runs_each_chapter_on_its_first_data_and_renders(full_data,
     assert [outcome.message for outcome in outcomes if not outcome.ok] == []
 
     stage(outcomes, tmp_path / "book")
+    # The reference is the same in every edition, and takes the longest.
+    (tmp_path / "book" / "api.md").write_text("# API reference", encoding="utf-8")
     render(tmp_path / "book", tmp_path / "html")
     findings = (tmp_path / "html" / "findings.html").read_text(encoding="utf-8")
     for address in addresses.values():
