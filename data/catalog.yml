@@ -11,6 +11,7 @@
 #   day_ends   where one trading day ends, for markets that trade round the clock
 #   checksum   of the cleaned series, for files that we do not pin
 #   caveat     what a reader of the results should know; it joins the cleaning report
+#   underlying the asset, if it is not the name without its source (`ecb-`) or its ending (`-rv`)
 
 - edition: core
   reader: yahoo_bars
@@ -138,7 +139,7 @@
     Prices are adjusted for dividends. A few highs and lows are doubtful, such as those of
     2023-05-25 15:25 and 2025-04-09 14:15; they are kept.
   series:
-    spy-5min: {title: SPY (five-minute bars)}
+    spy-5min: {title: SPY (five-minute bars), underlying: sp500}
 
 - edition: full
   reader: yahoo_bars
@@ -219,6 +220,87 @@
     wmt-rv: {<<: *with_prices, key: WMT, title: Walmart (realized variance)}
 
 - edition: full
+  reader: taq
+  files: [10_dim_realized_covar.csv, 10_dim_daily_return.csv]
+  content: realized variance, index of returns
+  credit: >-
+    Noureldin, Shephard and Sheppard (2012), from NYSE TAQ, in a repository by Virbickaitė
+  licence: none stated
+  market: equity
+  timezone: America/New_York
+  calendar: XNYS
+  start: 2001-02-01
+  end: 2009-12-31
+  caveat: >-
+    The source shifts each share's returns by a constant, mostly their mean. They allow for splits,
+    but not for ordinary dividends or spin-offs.
+  series:
+    aa-taq: {key: AA, title: Alcoa (TAQ realized variance)}
+    axp-taq:
+      <<: &with_bars
+        files: [10_dim_realized_covar.csv, "yahoo/{key}.csv"]
+        content: realized variance, daily bars
+        credit: >-
+          Noureldin, Shephard and Sheppard (2012), from NYSE TAQ, in a repository by
+          Virbickaitė; prices from Yahoo Finance
+        caveat: The prices come from another source than the realized variance.
+      key: AXP
+      title: American Express (TAQ realized variance)
+    bac-taq: {key: BAC, title: Bank of America (TAQ realized variance)}
+    dd-taq: {key: DD, title: DuPont (TAQ realized variance)}
+    ge-taq: {<<: *with_bars, key: GE, title: General Electric (TAQ realized variance)}
+    ibm-taq: {<<: *with_bars, key: IBM, title: IBM (TAQ realized variance)}
+    jpm-taq: {key: JPM, title: JPMorgan Chase (TAQ realized variance)}
+    ko-taq: {key: KO, title: Coca-Cola (TAQ realized variance)}
+    msft-taq: {key: MSFT, title: Microsoft (TAQ realized variance)}
+    xom-taq: {key: XOM, title: Exxon Mobil (TAQ realized variance)}
+
+- edition: full
+  reader: risk_lab
+  files: [SP500andRealVol1995Xiu.csv, lean/hour/spy.zip, lean/factor_files/spy.csv]
+  content: realized variance, index of returns
+  credit: >-
+    Dacheng Xiu's Risk Lab (Chicago Booth), with returns from Yahoo Finance, from the replication
+    files of Ramon de Punder; ten returns from QuantConnect's LEAN
+  licence: MIT (the repository); the vendors' terms apply to the data
+  market: equity
+  timezone: America/New_York
+  calendar: XNYS
+  start: 1996-01-02
+  end: 2022-12-30
+  caveat: >-
+    The variance is a quasi-maximum likelihood estimate from trades. The source lacks 21 trading
+    days, among them the turbulent week of 2018-02-05 to 2018-02-09, which no test of a forecast of
+    that variance can see.
+  series:
+    spy-rv: {title: SPY (realized variance), underlying: sp500}
+
+- edition: full
+  reader: mf_garch
+  files: [df_mfgarch.rda]
+  licence: MIT (mfGARCH); the index's owner's terms apply to the data
+  market: equity
+  timezone: America/New_York
+  calendar: XNYS
+  end: 2018-04-30
+  series:
+    sp500-1971:
+      key: return
+      title: S&P 500 (from 1971)
+      content: index of returns
+      credit: S&P 500 returns, from the R package mfGARCH by Onno Kleen
+      start: 1971-01-04
+    vix:
+      key: vix
+      title: VIX
+      content: daily closes
+      credit: Cboe, from the R package mfGARCH by Onno Kleen
+      start: 1990-01-02
+      caveat: >-
+        The VIX is the S&P 500's implied volatility, in percent a year. It cannot be bought, so a
+        VaR of it is no position's risk.
+
+- edition: full
   reader: lean
   files: ["lean/hour/{key}.zip", "lean/factor_files/{key}.csv"]
   content: hourly closes
@@ -232,7 +314,7 @@
   series:
     bac-1h: {key: bac, title: Bank of America (hourly bars)}
     ibm-1h: {key: ibm, title: IBM (hourly bars)}
-    spy-1h: {key: spy, title: SPY (hourly bars)}
+    spy-1h: {key: spy, title: SPY (hourly bars), underlying: sp500}
 
 - edition: full
   reader: four_hourly

@@ -3,6 +3,7 @@
 import csv
 import datetime as dt
 import fnmatch
+import re
 from dataclasses import dataclass
 from functools import cache
 
@@ -13,7 +14,13 @@ from volbook._resources import ROOT
 
 @dataclass(frozen=True)
 class Entry:
-    """One named series: what it holds, who made it, and on what terms."""
+    """One named series: what it holds, who made it, and on what terms.
+
+    ``underlying`` is the same for all series of one asset, which are not separate evidence.
+
+    >>> [catalog_entries()[name].underlying for name in ("spy-1h", "ecb-eurusd", "axp-rv")]
+    ['sp500', 'eurusd', 'axp']
+    """
 
     name: str
     title: str
@@ -29,6 +36,7 @@ class Entry:
     calendar: str | None = None
     day_ends: str | None = None
     caveat: str | None = None
+    underlying: str = ""
 
 
 @dataclass(frozen=True)
@@ -73,6 +81,7 @@ def recipes() -> dict[str, Recipe]:
     for shared in yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)):
         for name, own in shared.pop("series").items():
             values = shared | own
+            values.setdefault("underlying", re.sub(r"^(ecb|fed|msm)-|-.*", "", name))
             key = values.pop("key", "")
             files: list[str] = []
             for pattern in values.pop("files"):

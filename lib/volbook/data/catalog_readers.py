@@ -10,12 +10,15 @@ import numpy as np
 import pandas as pd
 
 from volbook.data.cache import remembered
-from volbook.data.calendars import NEW_YORK
+from volbook.data.calendars import NEW_YORK, schedule
 from volbook.data.catalog import Recipe, pinned_files
 from volbook.data.downloads import locate
-from volbook.data.raw import PRICES, Raw, Report
+from volbook.data.raw import PRICES, Raw, Report, stamp
 
 Reader = Callable[[list[Path], str, Report], pd.DataFrame]
+
+#: The order of the rows and columns of Noureldin, Shephard and Sheppard's covariance matrices.
+_TAQ_SHARES = ("BAC", "JPM", "IBM", "MSFT", "XOM", "AA", "AXP", "DD", "GE", "KO")
 
 
 def read_recipe(recipe: Recipe) -> Raw:
@@ -50,6 +53,14 @@ def _r_object(path: Path, **options: Any) -> Any:
         warnings.simplefilter("ignore")  # R classes that rdata leaves as plain arrays
         (value,) = rdata.read_rda(path, **options).values()
     return value
+
+
+def _index(returns: pd.Series, report: Report) -> pd.Series:
+    """Closes whose log changes are ``returns``, which are decimal, and 100 on the first day."""
+    report.say("returns", "The closes are an index built from daily returns, and are not prices.")
+    return (100 * np.exp(returns.iloc[1:].cumsum().reindex(returns.index, fill_value=0))).rename(
+        "close"
+    )
 
 
 def yahoo_bars(paths: list[Path], key: str, report: Report) -> pd.DataFrame:
@@ -103,6 +114,52 @@ def capire(paths: list[Path], key: str, report: Report) -> pd.DataFrame:
     table = _parsed_once(paths[0].name, parse)[[f"RV_5 {key}", f"BPV_5 {key}"]]
     table = table.set_axis(["rv", "bpv"], axis=1).replace(0.0, np.nan)  # zero means missing
     return table.join(yahoo_bars(paths[1:], key, report), how="outer") if paths[1:] else table
+
+
+def taq(paths: list[Path], key: str, report: Report) -> pd.DataFrame:
+    rows, columns = np.triu_indices(len(_TAQ_SHARES))
+    column = np.flatnonzero(rows == columns)[_TAQ_SHARES.index(key)]
+    rv = pd.read_csv(paths[0], index_col=0, dtype=str).iloc[:, column].astype(float)
+    table = rv.set_axis(pd.to_datetime(rv.index, format="%d/%m/%Y")).to_frame("rv")
+    if paths[1].stem == key:
+        return table.join(yahoo_bars(paths[1:], key, report))
+    returns = _csv(paths[1])[f"{key} C-to-C"]
+    shift = returns.round(6).mode().iloc[0]  # what the days of an unchanged price have become
+    returns = (returns - shift).round(6) / 100
+    text = f"Took the source's shift of {shift:.4f} points out of the returns: it is their"
+    report.say("adjusted", f"{text} commonest value, that of days with an unchanged price.")
+    if key == "MSFT":
+        returns["2004-11-15"] -= np.log1p(-3.08 / 29.97)  # the payout over the close before
+        report.say("adjusted", "Added back the dividend of $3.08 on 2004-11-15, which is no loss.")
+    return table.join(_index(returns, report))
+
+
+def risk_lab(paths: list[Path], key: str, report: Report) -> pd.DataFrame:
+    table = _csv(paths[0]).set_axis(["return", "rv"], axis=1)  # the headings mislead
+    rv = 1e4 * table["rv"]
+    failed = rv < 1e-3  # a volatility of 0.5% a year, and a tenth of the next lowest variance
+    report.tally("zeros", failed.sum(), "Took {} near zero, all in 1996, as missing.", "variance")
+    # Each return is one day's, also after a hole. A second source closes the holes that it can.
+    days = schedule("XNYS", table.index[0], table.index[-1])[0].index
+    hourly = lean(paths[1:], key, Report())["close"].tz_localize(None)
+    spare = np.log(hourly.resample("D").last().reindex(days)).diff()
+    spare = spare.drop(table.index).dropna()
+    text = f"Took the returns of {{}} that the source lacks, from {stamp(spare.index[0])} on, from"
+    report.tally("filled", len(spare), f"{text} spy-1h. They have no realized variance.", "day")
+    returns = pd.concat([table["return"], spare]).sort_index()
+    text = (
+        "The index skips {} with no return, so that each of its steps is one day's. In a pair, the "
+        "other asset's next return covers two days."
+    )
+    report.tally("gaps", len(days.difference(returns.index)), text, "single day")
+    return _index(returns, report).to_frame().assign(rv=rv.mask(failed))
+
+
+def mf_garch(paths: list[Path], key: str, report: Report) -> pd.DataFrame:
+    names = ["date", "return", "vix"]
+    table = _parsed_once(paths[0].name, lambda: _r_object(paths[0]).rename(columns=str)[names])
+    values = table[key].astype(float).set_axis(pd.to_datetime(table["date"].astype(int), unit="D"))
+    return (values if key == "vix" else _index(values / 100, report)).to_frame("close")
 
 
 def alpha_vantage(paths: list[Path], key: str, report: Report) -> pd.DataFrame:
@@ -170,6 +227,6 @@ READERS: dict[str, Reader] = {
     reader.__name__: reader
     for reader in (
         *(yahoo_bars, fred, ecb, har_model, oxford_man, capire, alpha_vantage, lean),
-        *(four_hourly, broker_hourly, calvet_fisher),
+        *(four_hourly, broker_hourly, calvet_fisher, taq, risk_lab, mf_garch),
     )
 }
