@@ -106,7 +106,7 @@ horse-race:
     - aapl-rv
     - amgn-rv
     - amzn-rv
-    - {asset: axp-rv, end: 2024-03-08}  # where its prices stop
+    - axp-rv
     - ba-rv
     - cat-rv
     - crm-rv
@@ -117,12 +117,12 @@ horse-race:
     - gs-rv
     - hd-rv
     - hon-rv
-    - {asset: ibm-rv, end: 2024-03-08}  # where its prices stop
+    - ibm-rv
     - intc-rv
     - jnj-rv
     - jpm-rv
     - ko-rv
-    - {asset: mcd-rv, end: 2024-03-08}  # where its prices stop
+    - mcd-rv
     - mmm-rv
     - mrk-rv
     - msft-rv
@@ -132,7 +132,7 @@ horse-race:
     - unh-rv
     - v-rv
     - vz-rv
-    - {asset: wmt-rv, end: 2024-03-08}  # where its prices stop
+    - wmt-rv
 
 pages:
   chapters/gegenbauer-sv-simulation:

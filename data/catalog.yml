@@ -167,29 +167,32 @@
 
 - edition: full
   reader: capire
-  files: [capire_realised_measures_5min.xlsx]
-  content: realized variance
+  files: [capire_realised_measures_5min.xlsx, capire_daily_returns.xlsx]
+  content: realized variance, index of returns
   credit: >-
-    CaPiRe (Massimiliano Caporin, University of Padova), from the replication files of Marques and
-    Trucíos
+    CaPiRe (Massimiliano Caporin, University of Padova), with returns from Economatica, from the
+    replication files of Marques and Trucíos
   licence: none stated
   market: equity
   timezone: America/New_York
   calendar: XNYS
   start: 2003-01-02
   end: 2024-12-31
+  caveat: The returns include dividends, and come from another source than the realized measures.
   series:
     aapl-rv: {key: AAPL, title: Apple (realized variance)}
     amgn-rv: {key: AMGN, title: Amgen (realized variance)}
     amzn-rv: {key: AMZN, title: Amazon (realized variance)}
     axp-rv:
       <<: &with_prices
-        files: [capire_realised_measures_5min.xlsx, "yahoo/{key}.csv"]
+        files: [capire_realised_measures_5min.xlsx, "yahoo/{key}.csv", capire_daily_returns.xlsx]
         content: realized variance, daily bars
         credit: >-
           CaPiRe (Massimiliano Caporin, University of Padova), from the replication files of
-          Marques and Trucíos; prices from Yahoo Finance
-        caveat: The prices come from another source than the realized measures, and end on 2024-03-08.
+          Marques and Trucíos; prices from Yahoo Finance, and the last returns from Economatica
+        caveat: >-
+          The prices come from another source than the realized measures. Opens, highs, lows and
+          volume end on 2024-03-08: pass --end 2024-03-08 to have them on every day.
       key: AXP
       title: American Express (realized variance)
     ba-rv: {key: BA, title: Boeing (realized variance)}
@@ -201,7 +204,10 @@
     dow-rv: {key: DOW, title: Dow Inc. (realized variance), start: 2019-03-20}
     gs-rv: {key: GS, title: Goldman Sachs (realized variance)}
     hd-rv: {key: HD, title: Home Depot (realized variance)}
-    hon-rv: {key: HON, title: Honeywell (realized variance)}
+    hon-rv:
+      key: HON
+      title: Honeywell (realized variance)
+      caveat: The return of 2018-10-29, -3.5%, may be a spin-off and no loss; it is kept.
     ibm-rv: {<<: *with_prices, key: IBM, title: IBM (realized variance)}
     intc-rv: {key: INTC, title: Intel (realized variance)}
     jnj-rv: {key: JNJ, title: Johnson & Johnson (realized variance)}
@@ -209,14 +215,22 @@
     ko-rv: {key: KO, title: Coca-Cola (realized variance)}
     mcd-rv: {<<: *with_prices, key: MCD, title: McDonald's (realized variance)}
     mmm-rv: {key: MMM, title: 3M (realized variance)}
-    mrk-rv: {key: MRK, title: Merck (realized variance)}
+    mrk-rv:
+      key: MRK
+      title: Merck (realized variance)
+      caveat: The return of 2021-06-03, -2.6%, may be a spin-off and no loss; it is kept.
     msft-rv: {key: MSFT, title: Microsoft (realized variance)}
     nke-rv: {key: NKE, title: Nike (realized variance)}
     pg-rv: {key: PG, title: Procter & Gamble (realized variance)}
     trv-rv: {key: TRV, title: Travelers (realized variance), start: 2007-02-27}
     unh-rv: {key: UNH, title: UnitedHealth (realized variance)}
     v-rv: {key: V, title: Visa (realized variance), start: 2008-03-19}
-    vz-rv: {key: VZ, title: Verizon (realized variance)}
+    vz-rv:
+      key: VZ
+      title: Verizon (realized variance)
+      caveat: >-
+        The returns of 2006-11-20 and 2010-07-02, -3.9% and -4.8%, may be spin-offs and no losses;
+        they are kept.
     wmt-rv: {<<: *with_prices, key: WMT, title: Walmart (realized variance)}
 
 - edition: full
@@ -232,8 +246,9 @@
   start: 2001-02-01
   end: 2009-12-31
   caveat: >-
-    The source shifts each share's returns by a constant, mostly their mean. They allow for splits,
-    but not for ordinary dividends or spin-offs.
+    The source's returns are demeaned, and leave out ordinary dividends and spin-offs. Those that we
+    could check differ from the official closes' by under 0.1 point on a typical day, but by up to
+    10 points in the autumn of 2008.
   series:
     aa-taq: {key: AA, title: Alcoa (TAQ realized variance)}
     axp-taq:
@@ -270,8 +285,8 @@
   end: 2022-12-30
   caveat: >-
     The variance is a quasi-maximum likelihood estimate from trades. The source lacks 21 trading
-    days, among them the turbulent week of 2018-02-05 to 2018-02-09, which no test of a forecast of
-    that variance can see.
+    days, among them the turbulent week of 2018-02-05 to 2018-02-09, so a backtest over those years
+    is easier than it should be.
   series:
     spy-rv: {title: SPY (realized variance), underlying: sp500}
 

@@ -12,25 +12,40 @@ import pandas as pd
 from volbook.data.cache import remembered
 from volbook.data.calendars import NEW_YORK, schedule
 from volbook.data.catalog import Recipe, pinned_files
-from volbook.data.downloads import locate
+from volbook.data.downloads import is_local, locate
 from volbook.data.raw import PRICES, Raw, Report, stamp
+from volbook.errors import InputError
 
 Reader = Callable[[list[Path], str, Report], pd.DataFrame]
 
 #: The order of the rows and columns of Noureldin, Shephard and Sheppard's covariance matrices.
 _TAQ_SHARES = ("BAC", "JPM", "IBM", "MSFT", "XOM", "AA", "AXP", "DD", "GE", "KO")
+_DOW_RETURNS = "capire_daily_returns.xlsx"
 
 
 def read_recipe(recipe: Recipe) -> Raw:
     """A catalog entry's rows, before cleaning."""
     report = Report()
-    table = READERS[recipe.reader]([locate(name) for name in recipe.files], recipe.key, report)
+    table = READERS[recipe.reader](_paths(recipe, report), recipe.key, report)
     table = table.astype(float)
     dates = table.index.tz_localize(None).normalize()
     first, last = pd.Timestamp(recipe.entry.start), pd.Timestamp(recipe.entry.end)
     if recipe.entry.caveat:
         report.say("source", recipe.entry.caveat)
     return Raw(recipe.entry.name, table[(dates >= first) & (dates <= last)], report)
+
+
+def _paths(recipe: Recipe, report: Report) -> list[Path]:
+    """The files. Offline, a Dow share's realized measures are of use without its returns."""
+    paths = []
+    for name in recipe.files:
+        try:
+            paths.append(locate(name))
+        except InputError as error:
+            if name != _DOW_RETURNS or is_local(name):
+                raise
+            report.say("source", f"Economatica's returns are left out. {error}", warning=True)
+    return paths
 
 
 def _parsed_once(name: str, parse: Callable[[], pd.DataFrame]) -> pd.DataFrame:
@@ -58,9 +73,8 @@ def _r_object(path: Path, **options: Any) -> Any:
 def _index(returns: pd.Series, report: Report) -> pd.Series:
     """Closes whose log changes are ``returns``, which are decimal, and 100 on the first day."""
     report.say("returns", "The closes are an index built from daily returns, and are not prices.")
-    return (100 * np.exp(returns.iloc[1:].cumsum().reindex(returns.index, fill_value=0))).rename(
-        "close"
-    )
+    level = returns.fillna({returns.index[0]: 0.0}).cumsum(skipna=False).rename("close")
+    return 100 * np.exp(level - level.iloc[0])
 
 
 def yahoo_bars(paths: list[Path], key: str, report: Report) -> pd.DataFrame:
@@ -113,7 +127,37 @@ def capire(paths: list[Path], key: str, report: Report) -> pd.DataFrame:
 
     table = _parsed_once(paths[0].name, parse)[[f"RV_5 {key}", f"BPV_5 {key}"]]
     table = table.set_axis(["rv", "bpv"], axis=1).replace(0.0, np.nan)  # zero means missing
-    return table.join(yahoo_bars(paths[1:], key, report), how="outer") if paths[1:] else table
+    first, last = table["rv"].dropna().index[[0, -1]]
+    if priced := [path for path in paths if path.stem == key]:
+        table = table.join(yahoo_bars(priced, key, report), how="outer")
+    if paths[-1].name != _DOW_RETURNS:
+        return table
+    # From the first measure on, as the source has returns for CRM from before it was listed.
+    returns = _economatica(paths[-1])[key].reindex(table.index)[first:last]
+    if priced:
+        end = table["close"].last_valid_index()
+        growth = np.exp(returns[returns.index > end].cumsum(skipna=False))
+        for name in ("close", "adj_close"):
+            table[name] = table[name].fillna(table.loc[end, name] * growth)
+        text = f"The closes of the {{}} after {stamp(end)} are an index built from daily returns."
+        report.tally("returns", len(growth), text, "day")
+        return table
+    holes = returns.index[1:][returns.iloc[1:].isna()]
+    if len(holes):  # the return after a hole may span it, so that day is only the index's base
+        returns = returns[returns.index > holes[-1]]
+        text = f"Left out the returns up to {stamp(returns.index[0])}: the source lacks {{}}."
+        report.tally("gaps", len(holes), text, "day")
+    return table.join(_index(returns, report))
+
+
+def _economatica(path: Path) -> pd.DataFrame:
+    """Decimal log returns, a column a ticker. The source has simple ones, in percent."""
+
+    def parse() -> pd.DataFrame:
+        table = pd.read_excel(path, header=3, index_col=0, na_values="-").astype(float)
+        return table.rename(columns=lambda heading: heading.split()[-1])
+
+    return np.log1p(_parsed_once(path.name, parse) / 100)
 
 
 def taq(paths: list[Path], key: str, report: Report) -> pd.DataFrame:
@@ -126,8 +170,8 @@ def taq(paths: list[Path], key: str, report: Report) -> pd.DataFrame:
     returns = _csv(paths[1])[f"{key} C-to-C"]
     shift = returns.round(6).mode().iloc[0]  # what the days of an unchanged price have become
     returns = (returns - shift).round(6) / 100
-    text = f"Took the source's shift of {shift:.4f} points out of the returns: it is their"
-    report.say("adjusted", f"{text} commonest value, that of days with an unchanged price.")
+    text = f"Undid the source's demeaning: an unchanged price showed as a return of {shift:.4f}%."
+    report.say("adjusted", text)
     if key == "MSFT":
         returns["2004-11-15"] -= np.log1p(-3.08 / 29.97)  # the payout over the close before
         report.say("adjusted", "Added back the dividend of $3.08 on 2004-11-15, which is no loss.")
