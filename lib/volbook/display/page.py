@@ -6,7 +6,7 @@ import io
 import json
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +16,13 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from volbook.data.asset import Asset
+from volbook.display.evidence import KEY, claim_html
 from volbook.display.tables import Format, scrolling, table_html, warning_html
+from volbook.display.tables import anchor as anchor
 from volbook.display.text import fill, listing, write_csv
-from volbook.replication.runs import WARNINGS_FILE
+from volbook.replication.claims import DATA, Finding, finding_in
+from volbook.replication.learnt import fragility, learnt
+from volbook.replication.runs import DAILY_FILE, WARNINGS_FILE, daily_table
 
 _DPI = 160
 
@@ -121,29 +125,44 @@ class Page:
             f"{asset.title}: {summary}",
         )
 
-    def scorecard(self, card: pd.DataFrame, *, about: str | None = None) -> None:
-        """Show the verdicts, and the rules behind them.
+    def scorecard(
+        self, card: pd.DataFrame, findings: Sequence[Finding] = (), *, about: str | None = None
+    ) -> None:
+        """Show the verdicts, each with its estimate, its rule and a link to its evidence.
 
-        ``about`` replaces the sentence that calls the run a replication or an extension.
+        Given the ``findings`` that made the card, it also says which verdicts turn on one month,
+        and keeps their daily values for pooling. ``about`` says what kind of run it is.
         """
+        fragile = {finding.claim.name: fragility(finding) for finding in findings}
+        rows = [finding_in(row) for _, row in card.iterrows()]
+        classes = list(card["data"]) if "data" in card else [""] * len(card)
+        lessons = [
+            f"{learnt(row, data)} {fragile.get(row.claim.name, '')}".strip()
+            for row, data in zip(rows, classes, strict=True)
+        ]
         if self.folder:
-            kept = card.drop(columns="rule").assign(warning=" ".join(self._warnings))
+            kept = card.drop(columns="rule").assign(
+                learnt=lessons, warning=" ".join(self._warnings)
+            )
             write_csv(kept, self.folder / "scorecard.csv", index=False)
+            if len(daily := daily_table(findings)):
+                write_csv(daily, self.folder / DAILY_FILE)
         counts = listing(
             f"{n} {_COUNTED[v][n > 1]}" for v, n in card["verdict"].value_counts().items()
         )
-        kinds = listing(_KINDS[kind] for kind in card["kind"].unique())
-        shown = card[["statement", "paper", "ours", "verdict"]].reset_index(drop=True)
-        shown.columns = ["Claim", "Paper", "Ours", "Verdict"]
         tally = f"Of {len(card)} claims, {counts}"
         if len(card) == 1:
             tally = f"The claim {_COUNTED[card['verdict'].iloc[0]][0]}"
-        caption = f"{tally}. " + (about or f"This run is {kinds}.")
-        self._show_table(table_html(shown), "scorecard", caption, fold=False)
-        rules = card[["statement", "rule"]].drop_duplicates("rule").reset_index(drop=True)
-        rules.columns = ["Claim", "Rule"]
-        self._show_table(
-            table_html(rules), "scorecard-rules", "How each claim is judged", fold=True
+        if about is None:
+            about = f"This run is {listing(_KINDS[kind] for kind in card['kind'].unique())}."
+            if known := [DATA[data] for data in DATA if data in classes]:
+                about += f" Its data: {'; and '.join(known)}."
+        caption = f"{tally}. {about}"
+        key = f"<p>{KEY} {_POWER}</p>" if any(row.estimate for row in rows) else ""
+        self.html(
+            f'<figure class="vb-scorecard" id="scorecard"><figcaption>{html.escape(caption)}'
+            f"</figcaption>{''.join(map(claim_html, rows, lessons))}{key}</figure>",
+            caption,
         )
 
     def forecasts(self, table: pd.DataFrame, marked: pd.DataFrame | None = None) -> None:
@@ -186,15 +205,11 @@ _COUNTED = {
     "inconclusive": ("is inconclusive", "are inconclusive"),
     "not applicable": ("does not apply", "do not apply"),
 }
+_POWER = "Power is the chance that the claim would hold in such a run, were the diamond right."
 _KINDS = {
     "replication": "a replication: the paper’s market, years and settings, where data are public",
     "extension": "an extension: its market, years, measure or settings are not the paper’s",
 }
-
-
-def anchor(kind: str, name: str) -> str:
-    """The HTML id of a figure or a table."""
-    return f"{kind}-{re.sub(r'[^a-z0-9]+', '-', name.lower())}"
 
 
 def keep_figure(folder: Path | None, name: str, image: bytes) -> None:

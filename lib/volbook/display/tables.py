@@ -2,6 +2,7 @@
 
 import html
 import math
+import re
 from collections.abc import Callable, Mapping
 from itertools import groupby
 from typing import Any
@@ -44,6 +45,11 @@ def number(value: Any, digits: int = 4) -> str:
 def p_value(value: float) -> str:
     """A p-value to three decimals."""
     return "<0.001" if value < 0.001 else f"{value:.3f}"
+
+
+def anchor(kind: str, name: str) -> str:
+    """The HTML id of a figure or a table."""
+    return f"{kind}-{re.sub(r'[^a-z0-9]+', '-', name.lower())}"
 
 
 def verdict_badge(verdict: str) -> str:

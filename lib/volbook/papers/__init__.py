@@ -4,11 +4,14 @@ Each has a record, ``PAPER``, in its ``__init__``. Nothing lists them: adding th
 """
 
 import pkgutil
+from collections.abc import Sequence
 from functools import cache
 from importlib import import_module
+from importlib.util import find_spec
 
 from volbook._resources import ROOT
 from volbook.replication.paper import Paper
+from volbook.replication.trials import Trial
 
 
 @cache
@@ -20,6 +23,12 @@ def papers() -> dict[str, Paper]:
     places = {word.removeprefix("book/chapters/"): place for place, word in enumerate(words)}
     found.sort(key=lambda paper: places.get(paper.chapter, len(words)))
     return {paper.chapter: paper for paper in found}
+
+
+def trials_of(chapter: str) -> Sequence[Trial]:
+    """The simulations that try a chapter's rules: ``TRIALS`` in its package's ``trials.py``."""
+    module = f"{__name__}.{chapter.replace('-', '_')}.trials"
+    return import_module(module).TRIALS if find_spec(module) else ()
 
 
 def paper_of(chapter: str) -> Paper:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 import pandas as pd
 
@@ -15,9 +15,7 @@ class Exhibit:
 
     ``ours`` names our outputs as ``"tables/<name>"`` or ``"figures/<name>"``; ``page`` is the page
     that makes them, if not the chapter. ``table`` is the key of its published numbers, if it has
-    any. ``cause`` and ``reason`` say why ours differs. The audit page accepts ``other data`` only
-    for numbers that lie within the sampling interval given to ``compare``, and ``erratum``
-    only where a cell demonstrates it; ``erratum_columns`` limits that to some columns. Where
+    any. ``note`` is what a reader should know of it, in words that are true of every build. Where
     several runs have a number, one whose folder's name holds ``prefer`` supplies it.
     """
 
@@ -25,11 +23,13 @@ class Exhibit:
     title: str
     ours: tuple[str, ...]
     table: str | None = None
-    cause: Literal["none", "erratum", "other data", "unexplained"] = "none"
-    reason: str = ""
-    erratum_columns: tuple[str, ...] = ()
+    note: str = ""
     page: str | None = None
     prefer: str = ""
+    #: The cell that demonstrates a slip in it, named as an output.
+    erratum: str = ""
+    #: Whether a run's outputs answer it, if that takes data of a certain kind.
+    made_by: Callable[[Run], bool] | None = None
 
     @classmethod
     def of_table(cls, number: int, title: str, ours: str, *why: Any, **more: Any) -> Self:
@@ -69,6 +69,8 @@ class Paper:
     question: str = ""
     #: Every table and figure of the paper.
     exhibits: tuple[Exhibit, ...] = ()
+    #: The paper's own data, in a phrase: what, whose and when.
+    sample: str = ""
     #: What a reader of the chapter's verdicts should know first.
     remark: str = ""
     #: Ranks the chapters by the length of a run. A batch starts the longest first.

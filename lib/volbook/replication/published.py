@@ -1,10 +1,15 @@
 """The papers' own numbers, and ours set beside them."""
 
+import math
+from collections.abc import Collection
 from functools import cache
 
 import pandas as pd
 
 from volbook._resources import ROOT
+
+#: What stands for the table of a key quantity.
+KEY_TABLE = "key"
 
 
 @cache
@@ -28,19 +33,53 @@ def published(chapter: str, table: str | int) -> pd.DataFrame:
 
 
 def compare(
-    chapter: str, table: str | int, ours: pd.DataFrame, se: pd.DataFrame | None = None
+    chapter: str,
+    table: str | int,
+    ours: pd.DataFrame,
+    se: pd.DataFrame | None = None,
+    *,
+    paper_se: pd.DataFrame | None = None,
+    levels: Collection[str] = (),
+    slip: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
-    """``table, row, column, paper, ours, se`` for each published number that ``ours`` also has.
+    """A row for each published number that ``ours`` also has, for the audit.
 
-    ``ours`` and ``se``, the standard error of ours, carry the labels of :func:`published`.
+    The frames carry the labels of :func:`published`. ``se`` is the standard error of ours, and
+    ``paper_se`` of the paper's, which is otherwise taken to be like ours. ``levels`` names the rows
+    and columns that other data must change, such as a mean loss or a count of days. ``slip`` is
+    ours with a slip of the paper's repeated: only a number that agrees with it, and not with ours,
+    is called an erratum.
     """
     paper = published(chapter, table).apply(pd.to_numeric, errors="coerce")
-    parts = {"paper": paper, "ours": ours, "se": pd.DataFrame() if se is None else se}
-    long = pd.DataFrame({name: part.reindex_like(paper).stack() for name, part in parts.items()})
+    parts = {"paper": paper, "ours": ours, "se": se, "paper_se": paper_se, "slip": slip}
+    long = pd.DataFrame(
+        {
+            name: (pd.DataFrame() if part is None else part).reindex_like(paper).stack()
+            for name, part in parts.items()
+        }
+    )
     long = long.dropna(subset=["paper", "ours"]).astype(float)
     long = long.rename_axis(["row", "column"]).reset_index()
     long.insert(0, "table", str(table))
-    return long
+    return long.assign(level=long["row"].isin(levels) | long["column"].isin(levels))
+
+
+def key_quantity(
+    name: str,
+    paper: float,
+    ours: float,
+    se: float = math.nan,
+    *,
+    paper_se: float = math.nan,
+    evidence: str = "",
+) -> pd.DataFrame:
+    """One of the few quantities with which a paper's audit opens, as a row like :func:`compare`'s.
+
+    It has no unit, so that it means the same on any data. ``evidence`` is the exhibit that shows
+    ours: ``"tables/<name>"`` or ``"figures/<name>"``.
+    """
+    row = {"table": KEY_TABLE, "row": name, "column": evidence, "paper": paper, "ours": ours}
+    return pd.DataFrame([row | {"se": se, "paper_se": paper_se, "slip": math.nan, "level": False}])
 
 
 def _numeric_if_possible(column: pd.Series) -> pd.Series:

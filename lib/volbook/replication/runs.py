@@ -8,10 +8,12 @@ from typing import Any
 
 import pandas as pd
 
-from volbook.replication.claims import CARD
+from volbook.replication.claims import CARD, Finding
 
 #: Where a page leaves its warnings, for its run to put in ``run.json``.
 WARNINGS_FILE = "warnings.json"
+#: The daily values behind a scorecard's estimates, from which runs are pooled.
+DAILY_FILE = "evidence.csv"
 
 
 @dataclass(frozen=True)
@@ -72,4 +74,27 @@ def read_card(folder: Path | None) -> pd.DataFrame:
     """A folder's scorecard, which has no rows if there is none."""
     if folder is None or not (folder / "scorecard.csv").is_file():
         return pd.DataFrame(columns=CARD)
-    return read_table(folder / "scorecard.csv", CARD)
+    return read_table(folder / "scorecard.csv", (*CARD, "quantity", "size", "evidence", "learnt"))
+
+
+def daily_table(findings: Sequence[Finding]) -> pd.DataFrame:
+    """The daily values of those findings that have them by date, as ``claim`` or ``claim|part``."""
+    frames = [
+        daily.tz_localize(None).rename(
+            columns=lambda part, f=f: f"{f.claim.name}|{part}".rstrip("|")
+        )
+        for f in findings
+        if f.estimate and (daily := f.estimate.daily) is not None
+        if isinstance(daily.index, pd.DatetimeIndex)
+    ]
+    return pd.concat(frames, axis=1, sort=True).rename_axis("date") if frames else pd.DataFrame()
+
+
+def read_daily(folder: Path) -> dict[str, pd.DataFrame]:
+    """Those values again, by claim."""
+    if not (folder / DAILY_FILE).is_file():
+        return {}
+    table = pd.read_csv(folder / DAILY_FILE, index_col="date", parse_dates=True, encoding="utf-8")
+    claims, _, parts = zip(*(name.partition("|") for name in table.columns), strict=True)
+    table.columns = pd.MultiIndex.from_arrays([claims, parts])
+    return {claim: table.xs(claim, axis=1, level=0).dropna() for claim in dict.fromkeys(claims)}

@@ -129,8 +129,7 @@ def _numbers(chapter: str, exhibit: Exhibit, compared: pd.DataFrame) -> pd.DataF
     others = ~compared["run"].str.contains(exhibit.prefer, regex=False)
     compared = pd.concat([compared[~others], compared[others]])
     numbers = printed.merge(compared.drop_duplicates(_KEY), how="left", on=_KEY)
-    slips = numbers["column"].isin(exhibit.erratum_columns)
-    slips |= exhibit.cause == "erratum" and not exhibit.erratum_columns
+    slips = [False] * len(numbers)
     cells = zip(numbers["printed"], numbers["ours"], numbers["se"], slips, strict=True)
     return numbers.assign(
         paper=numbers["printed"].astype(float), outcome=[outcome(*cell) for cell in cells]

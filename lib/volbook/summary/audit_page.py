@@ -99,7 +99,7 @@ def paper(page: Page, chapter: str, entries: Sequence[Entry], runs: Sequence[Run
     numbers = pd.concat([e.numbers.assign(label=e.exhibit.label) for e in entries])
     numbers = numbers[numbers["outcome"] != "not compared"]
     _say_which(page, closest_first(runs, chapter), set(numbers["run"]))
-    reasons = list(dict.fromkeys(e.exhibit.reason for e in entries if e.exhibit.reason))
+    reasons = list(dict.fromkeys(e.exhibit.note for e in entries if e.exhibit.note))
     common = _common_opening(reasons)
     if common:
         page.say("**The data.** {text}", text=common)
@@ -193,13 +193,13 @@ def _closeness(entry: Entry) -> str:
 
 def _why(entry: Entry, common: str) -> str:
     counts, exhibit = entry.counts, entry.exhibit
-    near = "Other data" if exhibit.cause == "other data" else "Sampling error"
+    near = "Sampling error"
     names = {"within sampling error": near, "erratum": "An erratum", "unexplained": "Unexplained"}
     causes = [name for key, name in names.items() if counts[key]]
-    reason = (exhibit.reason.replace(common, "") if common else exhibit.reason).strip()
+    reason = (exhibit.note.replace(common, "") if common else exhibit.note).strip()
     if entry.blind:
         reason += f" Gaps for which we have no standard error: {entry.blind}."
-    if not (causes or reason) and common and common in exhibit.reason:
+    if not (causes or reason) and common and common in exhibit.note:
         reason = "See the note on the data."
     verdict = ", ".join(f"partly {cause}" for cause in causes) if causes[1:] else "".join(causes)
     opening = f"<b>{verdict.capitalize()}.</b> " if causes else ""

@@ -15,16 +15,14 @@ _FIGURES = {
 }
 _EXHIBITS = (
     *(
-        Exhibit(f"Figure {i}", title, (f"figures/{name}",), None, "other data", _OTHER_MEASURE)
+        Exhibit(f"Figure {i}", title, (f"figures/{name}",), None, _OTHER_MEASURE)
         for i, (name, title) in enumerate(_FIGURES.items(), start=1)
     ),
     Exhibit.of_table(
         1,
         "Out-of-sample forecast evaluation",
         "accuracy efficiency encompassing",
-        "other data",
         f"{_OTHER_MEASURE} The encompassing slopes fit the table’s own R² only if swapped.",
-        erratum_columns=("enc_b1", "enc_b2"),
     ),
 )
 

@@ -13,7 +13,7 @@ _UNSTATED = _DAILY + " The paper does not give the number of lags."
 
 
 def _table(number: int, title: str, ours: str, reason: str = _DAILY) -> Exhibit:
-    return Exhibit.of_table(number, title, ours, "other data", reason)
+    return Exhibit.of_table(number, title, ours, reason)
 
 
 _EXHIBITS: tuple[Exhibit, ...] = (
@@ -44,10 +44,8 @@ _EXHIBITS: tuple[Exhibit, ...] = (
         12,
         "The constant and the dynamic Student copula",
         "dynamic_copula sign_of_r1",
-        "erratum",
         "As printed, the rows for 12 hours and 1 day imply a negative correlation; the chapter "
         "shows that r1 must be positive. " + _DAILY,
-        ("r1",),
     ),
     _table(
         13,
@@ -60,7 +58,6 @@ _EXHIBITS: tuple[Exhibit, ...] = (
         "Each regime’s correlation, the three models’ AIC, and breaks in the margins",
         ("tables/regimes", "tables/three_models", "tables/margin_breaks"),
         "text",
-        "other data",
         _DAILY + " Correlations are compared between the paper’s own dates.",
     ),
     Exhibit("Figure 1", "Log prices", ("figures/prices",)),
@@ -71,8 +68,7 @@ _EXHIBITS: tuple[Exhibit, ...] = (
         "Figure 5",
         "Dynamic correlation at 1, 2 and 4 hours",
         ("figures/correlation_paths",),
-        cause="other data",
-        reason="Drawn on the page of the hourly pair; the mark and the yen are daily only.",
+        note="Drawn on the page of the hourly pair; the mark and the yen are daily only.",
     ),
     Exhibit("Figure 6", "Dynamic correlation from 8 hours up", ("figures/correlation_paths",)),
     Exhibit("Figure 7", "Three rounds of the change-point scan", ("figures/scans",)),

@@ -12,7 +12,6 @@ _EXHIBITS = (
         1,
         "Monte Carlo of the Whittle estimator",
         "monte_carlo",
-        "unexplained",
         "We keep d at or above zero and keep the pole’s ordinate; the paper’s negative mean of d "
         "shows that it does not restrict d. Its grid for η is not given. These choices probably "
         "account for the gaps in the two designs without a cycle, but we have not shown it.",
@@ -22,7 +21,6 @@ _EXHIBITS = (
         2,
         "Moments of the returns",
         "moments",
-        "other data",
         "The Federal Reserve’s noon rates give the printed digits. The ECB’s are fixed at another "
         "hour, on other holidays.",
     ),
@@ -30,7 +28,6 @@ _EXHIBITS = (
         3,
         "GARCH estimates",
         "garch",
-        "other data",
         "The paper gives neither its starting variance nor its kind of standard error. We compare "
         "errors that assume normal shocks, which are the closer.",
     ),
@@ -38,7 +35,6 @@ _EXHIBITS = (
         4,
         "FIEGARCH and GIEGARCH estimates",
         "egarch likelihoods",
-        "unexplained",
         "In the model as written, the printed FIEGARCH values fit worse than a constant variance, "
         "so they probably belong to another parameterisation. The printed GIEGARCH values are "
         "plausible, but our search finds a higher likelihood at another frequency.",
@@ -47,7 +43,6 @@ _EXHIBITS = (
         5,
         "Gegenbauer SV estimates",
         "glmsv implied_variance likelihoods",
-        "unexplained",
         "The profile has hundreds of peaks of similar height, and the highest is not the paper’s. "
         "The printed values fit worse than a model with no long memory at all, and those for the "
         "euro and pound imply a log variance that varies more than the log squared returns do.",
@@ -56,7 +51,6 @@ _EXHIBITS = (
         6,
         "Mincer-Zarnowitz regressions",
         "regressions",
-        "unexplained",
         "The printed R² matches one taken about zero, so that is what we compare. GARCH then "
         "agrees. The other models’ forecasts rest on estimates that we could not reproduce.",
     ),
@@ -64,7 +58,6 @@ _EXHIBITS = (
         7,
         "Mean losses",
         "losses losses_swapped loss_floor",
-        "unexplained",
         "The paper exchanges forecast and proxy in the loss, so that is what we compare. GARCH "
         "then agrees. The printed squared errors of Gegenbauer SV are below the least that its own "
         "Table 6 allows.",
@@ -73,7 +66,6 @@ _EXHIBITS = (
         8,
         "Duration backtests of value at risk",
         "backtests backtests_paper",
-        "unexplained",
         "One violation more or less moves every statistic. On the Federal Reserve’s rates, GARCH "
         "for the pound gives the printed digits. The printed GARCH column for the euro repeats the "
         "yen’s, and two printed p-values exceed 1.",

@@ -12,24 +12,20 @@ _DATA = (
 _EVERY_DAY = "-daily"
 _EXHIBITS = (
     Exhibit("Figure 1", "Returns and realized volatility", ("figures/series",)),
-    Exhibit.of_table(1, "Autocorrelations", "autocorrelations", "other data", _DATA),
-    Exhibit.of_table(
-        2, "Partial correlations with the regressors", "partial_correlations", "other data", _DATA
-    ),
+    Exhibit.of_table(1, "Autocorrelations", "autocorrelations", _DATA),
+    Exhibit.of_table(2, "Partial correlations with the regressors", "partial_correlations", _DATA),
     Exhibit.of_table(
         3,
         "The wide model on the full sample",
         "wide_fit",
-        "other data",
         f"{_DATA} We have no trade counts. The paper's intercepts suggest centred regressors, so "
         "they are not compared.",
     ),
-    Exhibit.of_table(4, "Forecast errors by window", "windows", "other data", _DATA),
+    Exhibit.of_table(4, "Forecast errors by window", "windows", _DATA),
     Exhibit.of_table(
         5,
         "Forecast errors, norm reduction and persistence by strategy",
         "accuracy",
-        "other data",
         f"{_DATA} The norm reduction also depends on the regressors' units.",
     ),
     Exhibit(
@@ -37,28 +33,21 @@ _EXHIBITS = (
         "How often each regressor is included",
         ("tables/inclusion", "figures/choices", "tables/fic_readings"),
         "6",
-        "unexplained",
         "The printed FIC selects far fewer regressors than the paper reports. Summing the "
         "information over the days, in place of averaging it, gives shares like the paper's; that "
         "this is what happened is a guess.",
     ),
-    Exhibit.of_table(7, "Standardised returns", "standardised_returns", "other data", _DATA),
-    Exhibit.of_table(
-        8, "In-sample VaR coverage", "in_sample_coverage", "other data", _DATA, prefer=_EVERY_DAY
-    ),
-    Exhibit.of_table(
-        9, "Out-of-sample VaR coverage", "coverage", "other data", _DATA, prefer=_EVERY_DAY
-    ),
+    Exhibit.of_table(7, "Standardised returns", "standardised_returns", _DATA),
+    Exhibit.of_table(8, "In-sample VaR coverage", "in_sample_coverage", _DATA, prefer=_EVERY_DAY),
+    Exhibit.of_table(9, "Out-of-sample VaR coverage", "coverage", _DATA, prefer=_EVERY_DAY),
     Exhibit.of_table(
         10,
         "The firm's loss",
         "var_losses loss_readings",
-        "erratum",
         "The published losses are several times what the firm's loss gives, and close to it if a "
         "violation costs the square of the fall plus the VaR. The paper writes VaR with both "
         "signs, and the positive one has that effect. The p-values look like a sign test's, which "
         "is a guess.",
-        erratum_columns=("VaR99_FLF", "VaR95_FLF"),
         prefer=_EVERY_DAY,
     ),
 )

@@ -1,0 +1,254 @@
+"""Estimates with 90% intervals, from one asset's days or from many assets that share them."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from volbook._numeric import Floats
+from volbook.errors import InputError
+
+__all__ = ["Estimate", "mean_of", "normal", "pooled", "ratio_of", "share_of", "simulated"]
+
+#: The chance of an error in each direction, and the normal distribution's point for it.
+LEVEL = 0.05
+ONE_SIDED = 1.645
+#: Fewer days than this, or fewer blocks, give no interval.
+FEWEST_DAYS, _FEWEST_BLOCKS = 50, 4
+
+_DRAWS = 999
+
+Pick = Literal["max", "min"]
+_Daily: TypeAlias = pd.Series | pd.DataFrame
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """A quantity's estimate from so many ``days``, and its 90% interval if it has one."""
+
+    value: float
+    low: float = math.nan
+    high: float = math.nan
+    days: int = 0
+    #: Whether the interval is made, and assets are averaged, in logs.
+    log: bool = False
+    #: What pooling needs: by date, values whose mean is the estimate (its log, if ``log``) and
+    #: whose sampling error is the estimate's. With several columns, ``pick`` says which counts.
+    daily: pd.DataFrame | None = field(default=None, repr=False)
+    pick: Pick = "max"
+    #: The days in a block of the bootstrap.
+    block: int = 0
+    #: Of a simulated test: how often no effect gives so large a statistic, how often the paper's
+    #: model gives so small a one, and how often the test finds the paper's effect.
+    p_none: float = math.nan
+    p_paper: float = math.nan
+    power: float = math.nan
+    #: The same estimate from those rows of ``daily`` that a mask keeps.
+    on: Callable[[Any], "Estimate"] | None = field(default=None, repr=False)
+
+    def scaled(self, x: float) -> float:
+        """``x`` on the scale in which the interval is symmetric."""
+        return -math.inf if self.log and x <= 0 else math.log(x) if self.log else x
+
+    @property
+    def se(self) -> float:
+        """The standard error that the interval implies, on that scale."""
+        return (self.scaled(self.high) - self.scaled(self.low)) / (2 * ONE_SIDED)
+
+    def without_month(self) -> tuple[pd.Period, "Estimate"] | None:
+        """The calendar month that pulls the estimate furthest, and the estimate without it."""
+        if self.on is None or self.daily is None or math.isnan(self.low):
+            return None
+        if not isinstance(self.daily.index, pd.DatetimeIndex):
+            return None
+        means = self.daily.mean()
+        part = self.daily[means.idxmax() if self.pick == "max" else means.idxmin()]
+        months = self.daily.index.tz_localize(None).to_period("M")
+        month = (part - part.mean()).groupby(months).sum().abs().idxmax()
+        return month, self.on(months != month)
+
+
+def mean_of(values: _Daily, *, pick: Pick = "max", horizon: int = 1, seed: int = 0) -> Estimate:
+    """The mean of a daily series, or the largest or smallest of the means of a frame's columns.
+
+    ``horizon`` is the number of days that each value covers, if they overlap.
+
+    >>> e = mean_of(pd.Series(np.random.default_rng(0).normal(1, 1, 400)))
+    >>> f"{e.value:.2f} ({e.low:.2f} to {e.high:.2f})"
+    '0.96 (0.88 to 1.04)'
+    """
+    found = _from_daily(_frame(values), False, pick, horizon, seed)
+    return replace(
+        found, on=lambda keep: mean_of(values[keep], pick=pick, horizon=horizon, seed=seed)
+    )
+
+
+def ratio_of(
+    top: _Daily,
+    bottom: _Daily,
+    *,
+    log: bool = True,
+    pick: Pick = "max",
+    horizon: int = 1,
+    seed: int = 0,
+) -> Estimate:
+    """The mean of ``top`` over the mean of ``bottom``: two models' daily losses, say.
+
+    If either is a frame, it is the largest or smallest such ratio among its columns. A ratio that
+    may be negative takes ``log=False``. A regression slope is one: with x's residuals from the
+    other regressors called u, it is the mean of u y over the mean of u².
+    """
+    over, under = _frame(top), _frame(bottom)
+    if not over.index.equals(under.index):
+        raise InputError("The series cover different days. Align them before comparing.")
+    a, b = over.to_numpy(), under.to_numpy()
+    with np.errstate(all="ignore"):
+        ratio = a.mean(axis=0) / b.mean(axis=0)
+        # The first-order expansion of the ratio in each day's two values.
+        change = (a - ratio * b) / b.mean(axis=0)
+        daily = np.log(ratio) + change / ratio if log else ratio + change
+    if not np.isfinite(daily).all():
+        return Estimate(math.nan, days=len(a), log=log)
+    names = max(over.columns, under.columns, key=lambda each: (len(each), each[0] != ""))
+    found = _from_daily(pd.DataFrame(daily, over.index, names), log, pick, horizon, seed)
+    options: dict[str, Any] = {"log": log, "pick": pick, "horizon": horizon, "seed": seed}
+    return replace(found, on=lambda keep: ratio_of(top[keep], bottom[keep], **options))
+
+
+def share_of(events: pd.Series, expected: float = 1.0) -> Estimate:
+    """How often a rare event occurs, as a multiple of the ``expected`` share of days.
+
+    The interval is Clopper and Pearson's, which is valid however few the events, if they are
+    independent. Those of an adequate value at risk are.
+
+    >>> e = share_of(pd.Series(np.arange(1000) < 10), 0.01)
+    >>> f"{e.value:.2f} ({e.low:.2f} to {e.high:.2f})"
+    '1.00 (0.54 to 1.69)'
+    """
+    daily = _frame(events)
+    n, k = len(daily), int(events.sum())
+    low = special.betaincinv(k, n - k + 1, LEVEL) if k else 0.0
+    high = special.betaincinv(k + 1, n - k, 1 - LEVEL) if k < n else 1.0
+    return Estimate(
+        k / n / expected,
+        float(low) / expected,
+        float(high) / expected,
+        daily=daily / expected,
+        block=_block(n, 1),
+        days=n,
+        on=lambda keep: share_of(events[keep], expected),
+    )
+
+
+def normal(value: float, se: float, days: int = 0, *, log: bool = False) -> Estimate:
+    """An estimate with a standard error: that of its logarithm, if ``log``. It is not pooled."""
+    half = ONE_SIDED * se
+    if log:
+        return Estimate(value, value * math.exp(-half), value * math.exp(half), days, log)
+    return Estimate(value, value - half, value + half, days)
+
+
+def simulated(
+    value: float, statistic: float, none: Floats, paper: Floats, days: int = 0
+) -> Estimate:
+    """For a quantity that has no valid interval: a test statistic that grows with the effect.
+
+    ``none`` holds its values on samples simulated with no effect, and ``paper`` on samples from the
+    paper's fitted model.
+    """
+    critical = np.sort(none)[::-1][max(int(LEVEL * (len(none) + 1)) - 1, 0)]
+    return Estimate(
+        value,
+        days=days,
+        p_none=float((1 + (none >= statistic).sum()) / (1 + len(none))),
+        p_paper=float((1 + (paper <= statistic).sum()) / (1 + len(paper))),
+        power=float((paper > critical).mean()),
+    )
+
+
+def pooled(estimates: Sequence[Estimate], seed: int = 0) -> tuple[Estimate, float]:
+    """The mean of several assets' estimates, each weighted alike, and the spread between them.
+
+    Every draw of the bootstrap takes the same dates for all the assets, so thirty shares that fall
+    together count for less than thirty strangers. The interval is for the mean of these assets.
+    The spread is the standard deviation of their true values, beyond what sampling explains, in
+    logs if they are; it is NaN for fewer than five.
+    """
+    first = estimates[0]
+    frames = [each.daily for each in estimates if each.daily is not None]
+    errors = pd.concat(
+        [(f - f.mean()) / len(f) for f in frames], axis=1, keys=range(len(frames)), sort=True
+    ).fillna(0.0)
+    values = pd.concat([f.mean() for f in frames], keys=range(len(frames)))
+    means = values.groupby(level=1, sort=False).mean()
+    common = errors.T.groupby(level=1, sort=False).mean().T[means.index]
+    block = max(int(np.median([each.block for each in estimates])), 1)
+    found = _interval(means, common, first.log, first.pick, block, seed)
+    found = replace(found, days=int(np.median([each.days for each in estimates])))
+
+    part = means.idxmax() if first.pick == "max" else means.idxmin()
+    own = errors.xs(part, axis=1, level=1).sub(common[part], axis=0)
+    if own.shape[1] < 5:
+        return found, math.nan
+    noise = (_block_sums(own.to_numpy(), block) ** 2).sum() / block / (own.shape[1] - 1)
+    return found, math.sqrt(max(values.xs(part, level=1).var() - noise, 0))
+
+
+def _from_daily(daily: pd.DataFrame, log: bool, pick: Pick, horizon: int, seed: int) -> Estimate:
+    means, block = daily.mean(), _block(len(daily), horizon)
+    found = _interval(means, (daily - means) / len(daily), log, pick, block, seed)
+    return replace(found, daily=daily)
+
+
+def _block(days: int, horizon: int) -> int:
+    return max(round(math.sqrt(days)), 4 * horizon)
+
+
+def _interval(
+    means: pd.Series, errors: pd.DataFrame, log: bool, pick: Pick, block: int, seed: int
+) -> Estimate:
+    """A circular block bootstrap of the t statistic, whose size alone is used.
+
+    ``errors`` are the days' contributions to the error of each mean. Losses have heavy tails, with
+    which percentile and equal-tailed intervals miss 6% to 11% of the time on a side; this one
+    misses 4% to 8%.
+
+    The largest of several means is below a bound if each one is, which needs no allowance for
+    their number. That it is above a bound takes simultaneous intervals. Likewise for the smallest.
+    """
+    n, values = len(errors), means.to_numpy()
+    count, best = round(n / block), np.max if pick == "max" else np.min
+    ends = [best(values), math.nan, math.nan]
+    if n >= FEWEST_DAYS and count >= _FEWEST_BLOCKS:
+        sums = _block_sums(errors.to_numpy(), block)
+        se = np.sqrt((sums**2).sum(axis=0) / block * count / (count - 1))
+        drawn = sums[np.random.default_rng(seed).integers(n, size=(_DRAWS, count))]
+        spread = drawn.std(axis=1, ddof=1) * math.sqrt(count)
+        t = np.abs(drawn.sum(axis=1)) / np.where(spread > 1e-9 * se, spread, np.inf)
+        # A few rare days leave most draws alike; the normal point is then the safer one.
+        alone = np.maximum(np.quantile(t, 1 - 2 * LEVEL, axis=0), ONE_SIDED) * se
+        joint = np.maximum(np.quantile(t.max(axis=1), 1 - 2 * LEVEL) * se, alone)
+        below, above = (joint, alone) if pick == "max" else (alone, joint)
+        ends[1:] = best(values - below), best(values + above)
+    value, low, high = (float(x) for x in (np.exp(np.minimum(ends, 700)) if log else ends))
+    return Estimate(value, low, high, n, log, pick=pick, block=block)
+
+
+def _block_sums(errors: Floats, block: int) -> Floats:
+    """The sum of the ``block`` rows from each row on, the last followed by the first."""
+    n = len(errors)
+    running = np.cumsum(errors[np.arange(-1, n + block - 1) % n], axis=0)
+    return np.asarray(running[block:] - running[:n])
+
+
+def _frame(values: _Daily) -> pd.DataFrame:
+    frame = (values.to_frame("") if isinstance(values, pd.Series) else values).astype(float)
+    if frame.empty:
+        raise InputError("There are no days to estimate from.")
+    if bad := int((~np.isfinite(frame.to_numpy())).any(axis=1).sum()):
+        raise InputError(f"{bad} days have a missing or infinite value. Leave them out first.")
+    return frame
