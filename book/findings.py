@@ -14,48 +14,50 @@
 # # Which findings travel?
 #
 # A result from one market and one decade may be a fact about volatility, or a fact about that
-# market and that decade. The way to find out is to try it elsewhere. This page gathers the
-# scorecard of every run in this build of the book.
+# market and that decade. The way to find out is to try it elsewhere. This page pools the
+# evidence of every run in this build of the book.
 
 # %% tags=["remove-input"]
 from volbook.display import Page
 from volbook.summary import findings as show
-from volbook.summary.runs import read_runs, runs_folder, verdicts
+from volbook.summary.pooling import pooled_table, pools
+from volbook.summary.runs import read_runs, runs_folder
 
 page = Page()
 runs = read_runs(runs_folder())
-cards = verdicts(runs)
-show.summary(page, cards)
+found = pools(runs)
+show.summary(page, found)
 
 # %% [markdown]
-# ## How to read the grids
+# ## How to read the evidence
 #
-# A row is a claim and a column is a run. Each square links to that run's scorecard, where you will
-# find the statistic and the rule. To hold or to fail, a claim needs evidence in that direction.
+# Every claim is about a quantity, and [one rule](error-rates.py) turns its 90% interval into a
+# verdict. A *forest plot* stacks the runs' intervals on one scale. Thirty weak tests can make one
+# strong answer, so its last line pools them. Each name leads to that run's evidence.
 
 # %% tags=["remove-input"]
 show.key(page)
 
 # %% [markdown]
-# A **replication** has the paper's market, years and settings, as far as public data allow. An
-# **extension** has another asset, other years, or a cruder measure standing in for the paper's. A
-# claim that fails in an extension has met a limit; that does not make the paper wrong.
+# - **The classes of data are kept apart.** Only the paper's own series, or its market and years
+#   from another source, can speak of the paper's own result. A claim that fails on other data has
+#   met a limit; that does not make the paper wrong.
+# - **An asset counts once.** Of its runs we take one with an intraday measure, and then the longest.
+#   The assets weigh alike, and ratios are averaged in logs.
+# - **Assets that share days are not independent.** Shares fall together, and exchange rates against
+#   the dollar share the dollar. So the pooled interval resamples the same dates for all of them.
+#   It is for the mean of these assets, most of which are large American shares.
 #
-# The line under each claim counts extensions only. The claim *travels* if it holds in over half of
-# the runs that can test it, and at least two, and fails in at most a tenth. It *reverses* in the
-# opposite case. Otherwise it *depends on the asset* if it both holds and fails somewhere, and is
-# *undecided* if not.
-#
-# ```{admonition} Do not count the squares as votes
-# Each square is judged alone, mostly at the 5% level, so a large grid has some coloured squares by
-# chance. Nor are the columns independent: shares fall together, and exchange rates against the
-# dollar share the dollar. Some claims, such as an adequate value at risk, hold merely because a test
-# found nothing. And we wrote the rules after a first look at the data. Trust a row that keeps one
-# colour across different markets, and doubt a lone square.
+# ```{admonition} Do not count the verdicts as votes
+# Each is wrong about once in twenty, so a long list has some false ones. And we wrote the rules
+# after a first look at the data. Trust a pooled line, and doubt a lone run.
 # ```
 
 # %% tags=["remove-input"]
-show.chances(page, cards)
-
-# %% tags=["remove-input"]
-show.sections(page, runs, runs_folder())
+show.sections(page, runs, found, runs_folder())
+if len(table := pooled_table(found)):
+    page.say("## All the pooled estimates")
+    shown = table.drop(columns=["quantity", "warning"])
+    page.table(
+        shown, "pooled", caption="A row for each claim and class of data", fold=True, data=table
+    )

@@ -135,6 +135,9 @@ horse-race:
     - wmt-rv
 
 pages:
+  error-rates:
+    core: {samples: 100}
+    full: {samples: 1000}
   chapters/gegenbauer-sv-simulation:
     core: {replications: 25}
     full: {replications: 250}

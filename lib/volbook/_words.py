@@ -1,6 +1,7 @@
 """Pieces of sentences, for messages and pages alike."""
 
 import difflib
+import re
 from collections.abc import Iterable
 
 
@@ -13,3 +14,8 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
     """A question to follow a sentence, if one of ``known`` is close to ``word``."""
     close = difflib.get_close_matches(word, known, 1)
     return f" Did you mean {close[0]}?" if close else ""
+
+
+def anchor(kind: str, name: str) -> str:
+    """The HTML id of a figure, a table or a claim."""
+    return f"{kind}-{re.sub(r'[^a-z0-9]+', '-', name.lower())}"

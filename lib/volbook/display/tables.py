@@ -2,7 +2,6 @@
 
 import html
 import math
-import re
 from collections.abc import Callable, Mapping
 from itertools import groupby
 from typing import Any
@@ -10,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from volbook._words import anchor as anchor
 from volbook.replication.claims import VERDICTS
 
 Format = str | Callable[[Any], str]
@@ -45,11 +45,6 @@ def number(value: Any, digits: int = 4) -> str:
 def p_value(value: float) -> str:
     """A p-value to three decimals."""
     return "<0.001" if value < 0.001 else f"{value:.3f}"
-
-
-def anchor(kind: str, name: str) -> str:
-    """The HTML id of a figure or a table."""
-    return f"{kind}-{re.sub(r'[^a-z0-9]+', '-', name.lower())}"
 
 
 def verdict_badge(verdict: str) -> str:

@@ -35,6 +35,11 @@ def _mathjax() -> str:
     return f"<script>{_MATHJAX_SETTINGS}</script>\n<script>{code}</script>"
 
 
+def folds_script() -> str:
+    """The script with which a link opens the fold that it points into."""
+    return (_PACKAGE / "display" / "folds.js").read_text(encoding="utf-8")
+
+
 def document(
     title: str, body: str, sheet: Path = _PACKAGE / "publish" / "report.css", script: str = ""
 ) -> str:
@@ -53,7 +58,7 @@ def document(
 </head>
 <body>
 {body}
-{_mathjax() if re.search(r'class="math[ "]', body) else ""}{script and f"<script>{script}</script>"}
+{_mathjax() if re.search(r'class="math[ "]', body) else ""}<script>{folds_script()}{script}</script>
 </body>
 </html>
 """

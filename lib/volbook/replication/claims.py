@@ -35,6 +35,8 @@ DATA = {
     "close": "the paper’s market and years, from another source or measure",
     "other": "another market, or other years",
 }
+#: What a claim of our own has in place of the paper's figure.
+NOT_TESTED = "not tested"
 Data = Literal["same", "close", "other"]
 
 

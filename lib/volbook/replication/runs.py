@@ -8,7 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from volbook.replication.claims import CARD, Finding
+from volbook._words import anchor
+from volbook.replication.claims import CARD, DATA, Claim, Finding
 
 #: Where a page leaves its warnings, for its run to put in ``run.json``.
 WARNINGS_FILE = "warnings.json"
@@ -40,6 +41,11 @@ class Run:
     @property
     def warnings(self) -> list[str]:
         return list(self.record.get("warnings", ()))
+
+    def evidence_address(self, claim: Claim) -> str:
+        """Where the run's page shows a claim. One with no quantity may have no place there."""
+        place = anchor("claim", claim.name) if claim.quantity else "scorecard"
+        return self.address and f"{self.address}#{place}"
 
     @property
     def years(self) -> str:
@@ -75,6 +81,12 @@ def read_card(folder: Path | None) -> pd.DataFrame:
     if folder is None or not (folder / "scorecard.csv").is_file():
         return pd.DataFrame(columns=CARD)
     return read_table(folder / "scorecard.csv", (*CARD, "quantity", "size", "evidence", "learnt"))
+
+
+def data_class(row: pd.Series) -> str:
+    """The class of data of a scorecard's row. Where none is given, its kind tells."""
+    usual = "close" if row["kind"] == "replication" else "other"
+    return str(row["data"]) if row.get("data") in DATA else usual
 
 
 def daily_table(findings: Sequence[Finding]) -> pd.DataFrame:

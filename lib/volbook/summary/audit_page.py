@@ -1,4 +1,4 @@
-"""The page that sets each paper's tables and figures against ours."""
+"""The page that sets each paper's key quantities, tables and figures against ours."""
 
 from collections.abc import Mapping, Sequence
 from html import escape
@@ -7,17 +7,20 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.figure import Figure
 
-from volbook.display.page import Page, anchor
+from volbook.display.page import Page
 from volbook.display.style import PALETTE, subplots
-from volbook.display.tables import scrolling
+from volbook.display.tables import anchor, number, scrolling
+from volbook.display.text import counted, listing
 from volbook.papers import paper_of, papers
+from volbook.replication.claims import DATA
 from volbook.replication.runs import Run
-from volbook.summary.audit import OUTCOMES, Entry, audit, closest_first
+from volbook.summary.audit import OUTCOMES, Entry, audit, class_of, closest, key_quantities
 from volbook.summary.findings import no_runs, style
 
-_COLOURS = dict(
-    zip(OUTCOMES, (PALETTE[c] for c in ("blue", "sky", "orange", "red", "light")), strict=True)
-)
+_SHADES = (*(PALETTE[c] for c in ("blue", "sky", "orange", "red")), "#B4B9C0", "#E8EAED")
+_COLOURS = dict(zip(OUTCOMES, _SHADES, strict=True))
+_BADGES = {"reproduced": "holds", "consistent": "holds", "disagrees": "fails"}
+_COMPARED = list(OUTCOMES[:4])
 
 
 def audit_all(runs: Sequence[Run], root: Path | None) -> dict[str, list[Entry]]:
@@ -31,30 +34,21 @@ def totals(audits: Mapping[str, Sequence[Entry]]) -> pd.DataFrame:
     return pd.DataFrame(counts).T
 
 
-def opening(page: Page, audits: Mapping[str, Sequence[Entry]], runs: Sequence[Run]) -> None:
-    """What became of all the published numbers, in a paragraph and a picture."""
+def sections(page: Page, audits: Mapping[str, Sequence[Entry]], runs: Sequence[Run]) -> None:
+    """A section for each paper."""
     if not runs:
         no_runs(page)
+    for chapter, entries in audits.items():
+        page.say("## {source}", source=paper_of(chapter).source)
+        paper(page, chapter, entries, runs)
+
+
+def in_all(page: Page, audits: Mapping[str, Sequence[Entry]], runs: Sequence[Run]) -> None:
+    """What became of all the published numbers, in a paragraph and a picture."""
+    if not runs:
         return
-    entries = [entry for own in audits.values() for entry in own]
-    counts = totals(audits)
-    total = counts.sum()
-    page.say(
-        "Of the papers' {n} exhibits, this build has {made} in full. Of their {numbers:,} numbers "
-        "it compares {compared:,}: **{same:,} are reproduced**, {near:,} are within sampling "
-        "error, {slips:,} fall under an erratum and **{left:,} are unexplained**. That word is no "
-        "charge against the authors: for {blind:,} of those we have no standard error to judge "
-        "by, and most of our data are not theirs.",
-        blind=sum(entry.blind for entry in entries),
-        n=len(entries),
-        made=sum(bool(entry.found) and not entry.missing for entry in entries),
-        numbers=total.sum(),
-        compared=total.drop("not compared").sum(),
-        same=total["reproduced"],
-        near=total["within sampling error"],
-        slips=total["erratum"],
-        left=total["unexplained"],
-    )
+    entries, counts = [entry for own in audits.values() for entry in own], totals(audits)
+    page.say("{text}", text=_of_numbers(entries, "the papers’"))
     page.figure(
         overview(counts),
         "overview",
@@ -68,103 +62,150 @@ def opening(page: Page, audits: Mapping[str, Sequence[Entry]], runs: Sequence[Ru
     )
 
 
-def sections(page: Page, audits: Mapping[str, Sequence[Entry]], runs: Sequence[Run]) -> None:
-    """A section for each paper."""
-    for chapter, entries in audits.items():
-        page.say("## {source}", source=paper_of(chapter).source)
-        paper(page, chapter, entries, runs)
-
-
 def overview(counts: pd.DataFrame) -> Figure:
     """Those counts as a bar a paper."""
-    figure, axes = subplots(height=0.9 + 0.45 * len(counts))
+    figure, axes = subplots(height=1.1 + 0.45 * len(counts))
     shares = 100 * counts.div(counts.sum(axis=1), axis=0)
     names = [name.replace(" (", "\n(") for name in counts.index]
     left = shares.cumsum(axis=1) - shares
-    for name in OUTCOMES:
+    for name in counts.columns:
         look = {"color": _COLOURS[name], "edgecolor": "white", "label": name.capitalize()}
         bars = axes.barh(names, shares[name], 0.7, left=left[name], **look)
         text = [str(n) if s > 3.5 else "" for n, s in zip(counts[name], shares[name], strict=True)]
-        ink = "white" if name in ("reproduced", "unexplained") else "black"
+        ink = "white" if name in ("reproduced", "disagrees") else "black"
         axes.bar_label(bars, text, label_type="center", color=ink, fontsize=9)
     axes.set(xlim=(0, 100), xlabel="Share of the published numbers (%)")
     axes.invert_yaxis()
     axes.grid(False)
-    figure.legend(loc="outside upper center", ncols=5, columnspacing=1.2, handlelength=1.2)
+    figure.legend(loc="outside upper center", ncols=3, columnspacing=1.2, handlelength=1.2)
     return figure
 
 
 def paper(page: Page, chapter: str, entries: Sequence[Entry], runs: Sequence[Run]) -> None:
-    """Which runs stand for the paper, a row for each exhibit, and every compared number."""
-    numbers = pd.concat([e.numbers.assign(label=e.exhibit.label) for e in entries])
-    numbers = numbers[numbers["outcome"] != "not compared"]
-    _say_which(page, closest_first(runs, chapter), set(numbers["run"]))
-    reasons = list(dict.fromkeys(e.exhibit.note for e in entries if e.exhibit.note))
-    common = _common_opening(reasons)
-    if common:
-        page.say("**The data.** {text}", text=common)
-    heads = "".join(f'<th scope="col">{h}</th>' for h in ("Paper", "Ours", "How close", "Why"))
-    rows = "".join(_row(entry, common) for entry in entries)
+    """Both samples, the key quantities and what replicates; then each exhibit, and each number."""
+    chosen, keys = closest(runs, chapter), key_quantities(chapter, runs)
     source = paper_of(chapter).source
+    _say_which(page, chapter, chosen)
+    if len(keys):
+        page.html(style() + _key_table(chapter, keys, chosen), f"Key quantities of {source}.")
+    if chosen:
+        page.say("**What replicates.** {text}", text=_what_replicates(keys, entries))
+    heads = "".join(f'<th scope="col">{h}</th>' for h in ("Paper", "Ours", "Numbers", "Notes"))
+    notes = [entry.exhibit.note for entry in entries]
+    rows = "".join(_row(e, e.exhibit.note in notes[:i]) for i, e in enumerate(entries))
     table = f'<table class="vb-audit"><thead><tr>{heads}</tr></thead><tbody>{rows}</tbody></table>'
-    box = scrolling(table, f"Exhibits of {source}")
     page.html(
-        f'{style()}<div id="{anchor("table", chapter)}">{box}</div>',
+        f'{style()}<details class="vb-table" id="{anchor("table", chapter)}"><summary>Each of its '
+        f"{len(entries)} tables and figures</summary>"
+        f"{scrolling(table, f'Exhibits of {source}')}</details>",
         f"The tables and figures of {source}, and ours.",
     )
+    numbers = pd.concat([e.numbers.assign(label=e.exhibit.label) for e in entries])
+    numbers = numbers[numbers["outcome"] != "no counterpart"]
     if len(numbers):
-        columns = {"printed": "Paper", "ours": "Ours", "se": "s.e.", "outcome": "Outcome"}
-        keys = numbers.set_index(["label", "row", "column"])
-        shown = keys[[*columns, "run"]].rename(columns=columns | {"run": "Run"})
+        numbers["outcome"] += numbers["why"].map(lambda why: why and f": {why}")
+        columns = {"printed": "Paper", "ours": "Ours", "se": "s.e.", "slip": "Ours with the slip"}
+        columns |= {"outcome": "Outcome", "run": "Run"}
+        shown = numbers.set_index(["label", "row", "column"])[[*columns]].rename(columns=columns)
         page.table(
-            shown.rename_axis(["Exhibit", "Row", "Column"]),
+            shown.dropna(axis=1, how="all").rename_axis(["Exhibit", "Row", "Column"]),
             f"{chapter}_numbers",
-            caption=f"All {len(shown):,} compared numbers, one by one",
+            caption=f"All {len(shown):,} numbers that we also have, one by one",
             fold=True,
         )
 
 
-def _say_which(page: Page, runs: Sequence[Run], used: set[str]) -> None:
-    sources = [run for run in runs if run.folder.name in used]
-    names = "; ".join(
-        f"{run.record['title'] if run.label == 'paper' else run.title}, {run.years}"
-        for run in sources
-    )
-    noun = "run" if len(sources) == 1 else "runs"
+def _say_which(page: Page, chapter: str, runs: Sequence[Run]) -> None:
     if not runs:
         page.say("This build has no run of the chapter.")
-    elif not sources:
-        page.say(
-            "No run of this build is on this paper's assets, so no numbers are compared. The links "
-            "lead to the same tables for other data. `volbook build --edition full` adds the runs."
-        )
-    elif sources[0].label == "paper":
-        page.say("Numbers come from the **paper {noun}**: {names}.", noun=noun, names=names)
-    else:
-        page.say(
-            "This build has no paper run, so numbers come from its **closest {noun}**: {names}. "
-            "Expect wide gaps where that is another market or other years. The `full` edition "
-            "comes closer.",
-            noun=noun,
-            names=names,
-        )
+        return
+    sample, data = paper_of(chapter).sample, class_of(runs[0])
+    text = "**The paper's data:** {sample}. " * bool(sample) + "**Ours:** {names}. That is {data}"
+    text += ", so it cannot speak of the paper's own result." if data == "other" else "."
+    if runs[0].label != "paper":
+        text += " This build has no paper run, which `volbook build --edition full` adds."
+    names = "; ".join(f"{run.record['title']}, {run.years}" for run in runs)
+    page.say(text, sample=sample.rstrip("."), names=names, data=DATA[data])
 
 
-def _common_opening(reasons: Sequence[str]) -> str:
-    """The reason that most others repeat, so that the page can give it once."""
-    repeats = {reason: sum(reason in other for other in reasons) for reason in reasons}
-    return next((r for r, n in repeats.items() if n > 1 and n == max(repeats.values())), "")
-
-
-def _row(entry: Entry, common: str) -> str:
-    exhibit = entry.exhibit
-    places = [_link(output, address) for output, address in entry.found.items()]
-    absent = [f" {escape(_words(output))}" for output in entry.missing] if exhibit.ours else [""]
-    places += [f'<span class="vb-verdict vb-fails">✗ missing</span>{name}' for name in absent]
-    head = f'<b>{escape(exhibit.label)}</b><span class="vb-small">{escape(exhibit.title)}</span>'
+def _key_table(chapter: str, keys: pd.DataFrame, runs: Sequence[Run]) -> str:
+    by_name, several = {run.folder.name: run for run in runs}, keys["run"].nunique() > 1
+    rows = []
+    for name, own in keys.groupby("row", sort=False):
+        if several:
+            rows.append(f'<tr class="vb-group"><th colspan="4"><b>{escape(name)}</b></th></tr>')
+        for row in own.itertuples():
+            run = by_name[row.run]
+            head = escape(run.record["title"] if several else name)
+            if run.address and row.column:
+                kind, output = row.column.split("/")
+                head = f'<a href="{escape(run.address)}#{anchor(kind[:-1], output)}">{head}</a>'
+            badge = f"vb-verdict vb-{_BADGES.get(row.outcome, 'inconclusive')}"
+            rows.append(
+                f'<tr><th scope="row">{head}</th><td>{_figure(row.paper, row.paper_se)}</td>'
+                f'<td>{_figure(row.ours, row.se)}</td><td class="vb-text">'
+                f'<span class="{badge}">{"no s.e." if row.why else row.outcome}</span></td></tr>'
+            )
+    heads = zip(
+        ("Quantity", "Paper", "Ours", "Outcome"), ("vb-text", "", "", "vb-text"), strict=True
+    )
+    head = "".join(f'<th scope="col" class="{kind}">{text}</th>' for text, kind in heads)
+    table = f'<table class="vb-keys"><thead><tr>{head}</tr></thead><tbody>{"".join(rows)}</tbody></table>'
+    caption = "The key quantities, which have no unit. Standard errors are in brackets."
     return (
-        f'<tr><th scope="row">{head}</th><td>{"<br>".join(places)}</td>'
-        f"<td>{_closeness(entry)}</td><td>{_why(entry, common)}</td></tr>"
+        f'<figure class="vb-table" id="{anchor("table", f"{chapter}-keys")}">'
+        f"<figcaption>{caption}</figcaption>"
+        f"{scrolling(table, f'Key quantities of {paper_of(chapter).source}')}</figure>"
+    )
+
+
+def _figure(value: float, se: float) -> str:
+    error = "" if pd.isna(se) else f'<span class="vb-se">({number(se, 2)})</span>'
+    return number(value, 3) + error
+
+
+def _what_replicates(keys: pd.DataFrame, entries: Sequence[Entry]) -> str:
+    judged = keys[keys["outcome"].isin(_COMPARED)]
+    agreeing = judged["outcome"].ne("disagrees").groupby(judged["row"], sort=False).mean()
+    kinds = {
+        "We agree with the paper on": agreeing == 1,
+        "We agree for some of the series on": agreeing.between(0, 1, inclusive="neither"),
+        "We disagree on": agreeing == 0,
+    }
+    parts = [
+        f"{opening} {listing(f'“{name}”' for name in agreeing.index[these])}."
+        for opening, these in kinds.items()
+        if these.any()
+    ]
+    return " ".join([*parts, _of_numbers(entries, "its")])
+
+
+def _of_numbers(entries: Sequence[Entry], whose: str) -> str:
+    counts = sum(entry.counts for entry in entries)
+    made = sum(bool(entry.found) and not entry.missing for entry in entries)
+    words = ("reproduced", "consistent with ours", "shown to be errata", "at odds with ours")
+    compared = zip(counts[_COMPARED], words, strict=True)
+    text = f"This build makes {made} of {whose} {len(entries)} tables and figures in full. "
+    text += f"Of the {counted(counts.sum(), 'number')} in them, "
+    if n := counts[_COMPARED].sum():
+        text += f"{n:,} can be compared: {listing(f'{k:,} {word}' for k, word in compared if k)}."
+    else:
+        text += "none can be compared."
+    return text
+
+
+def _row(entry: Entry, repeated: bool) -> str:
+    exhibit = entry.exhibit
+    places = [_link(o, address) for o, address in entry.found.items() if o in exhibit.ours]
+    absent = [f" {escape(_words(output))}" for output in entry.missing] if exhibit.ours else [""]
+    badge = '<span class="vb-verdict vb-not-applicable">not in this build</span>'
+    head = f'<b>{escape(exhibit.label)}</b><span class="vb-small">{escape(exhibit.title)}</span>'
+    note = "As above." if repeated and exhibit.note else escape(exhibit.note)
+    if entry.counts["erratum"] and exhibit.erratum in entry.found:
+        note += f" The errata are shown in {_link(exhibit.erratum, entry.found[exhibit.erratum])}."
+    return (
+        f'<tr><th scope="row">{head}</th><td>{"<br>".join(places + [badge + x for x in absent])}'
+        f'</td><td>{_closeness(entry)}</td><td><span class="vb-small">{note}</span></td></tr>'
     )
 
 
@@ -183,24 +224,7 @@ def _words(output: str) -> str:
 def _closeness(entry: Entry) -> str:
     counts = entry.counts[entry.counts > 0]
     if counts.empty:
-        return '<span class="vb-small">No numbers to compare</span>'
+        return '<span class="vb-small">None</span>'
     bar = "".join(f'<i style="flex:{n};background:{_COLOURS[k]}"></i>' for k, n in counts.items())
-    lines = [f"{n} {name}".replace("erratum", "under an erratum") for name, n in counts.items()]
-    if pd.notna(entry.gap):
-        lines.append(f"median gap {entry.gap:,.0%}")
+    lines = [f"{name.capitalize()}: {n}" for name, n in counts.items()]
     return f'<span class="vb-bar">{bar}</span><span class="vb-small">{"<br>".join(lines)}</span>'
-
-
-def _why(entry: Entry, common: str) -> str:
-    counts, exhibit = entry.counts, entry.exhibit
-    near = "Sampling error"
-    names = {"within sampling error": near, "erratum": "An erratum", "unexplained": "Unexplained"}
-    causes = [name for key, name in names.items() if counts[key]]
-    reason = (exhibit.note.replace(common, "") if common else exhibit.note).strip()
-    if entry.blind:
-        reason += f" Gaps for which we have no standard error: {entry.blind}."
-    if not (causes or reason) and common and common in exhibit.note:
-        reason = "See the note on the data."
-    verdict = ", ".join(f"partly {cause}" for cause in causes) if causes[1:] else "".join(causes)
-    opening = f"<b>{verdict.capitalize()}.</b> " if causes else ""
-    return f'<span class="vb-small">{opening}{escape(reason)}</span>'

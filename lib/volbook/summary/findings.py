@@ -1,27 +1,25 @@
-"""The grid of claims against assets, and the sentences that sum it up."""
+"""The findings page: each paper's pooled evidence, and the grid of claims against assets."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from html import escape
 from pathlib import Path
 
 import pandas as pd
 
+from volbook.display.evidence import KEY
 from volbook.display.page import Page, anchor, style_element
 from volbook.display.tables import MARKS, scrolling
 from volbook.display.text import counted, listing
 from volbook.papers import paper_of, papers
-from volbook.replication.claims import VERDICTS
+from volbook.replication.claims import DATA, NOT_TESTED, Verdict, finding_in
 from volbook.replication.paper import Paper
-from volbook.replication.runs import Run
-from volbook.summary.runs import digest_of, of_papers, simulated, tally, verdicts
+from volbook.replication.runs import Run, data_class
+from volbook.summary.answers import evidence_html
+from volbook.summary.pooling import Group, Pool
+from volbook.summary.runs import digest_of, simulated, verdicts
 
-_FATES = {
-    "travels": "Travels",
-    "depends": "Depends on the asset",
-    "undecided": "Undecided",
-    "reverses": "Reverses",
-}
 _MOST_COLUMNS = 12
 _ASIDE = re.compile(r" \(([^()]*)\)")
 
@@ -40,107 +38,64 @@ def no_runs(page: Page) -> None:
     )
 
 
-def summary(page: Page, cards: pd.DataFrame) -> None:
-    """What the verdicts on the papers' claims add up to, or how to get some."""
-    if cards.empty:
+def summary(page: Page, found: Sequence[Pool]) -> None:
+    """What the pooled verdicts on the papers' claims add up to, or how to get some."""
+    if not found:
         no_runs(page)
         return
-    cards = of_papers(cards)
-    cards = cards[cards["verdict"] != "not applicable"]
-    if cards.empty:
+    found = [p for p in found if paper_of(p.chapter).source and p.claim.paper != NOT_TESTED]
+    if not any(pool.groups for pool in found):
         page.say("No run of this build tests a published claim.")
         return
-    home, away = (cards[cards["kind"] == kind] for kind in ("replication", "extension"))
-    fates = tally(away)["fate"].value_counts()
+    runs = {m.run.folder for pool in found for group in pool.groups for m in group.members}
     text = "We put {claims} published claims to the test, in {runs}. "
-    if len(home):
-        text += "On the markets and years of {papers}, the verdicts run {home}. "
-    if len(away):
-        text += (
-            "Of the {tried} claims tried on other data, **{travels}** in most runs and "
-            "**{reverses}** in most. The answer depends on the asset for {depends}, and the "
-            "evidence is too thin to say for {undecided}."
-        )
-    travels, reverses = int(fates.get("travels", 0)), int(fates.get("reverses", 0))
+    home, away = [p.home for p in found if p.home], [p.away for p in found if p.away]
+    text += "On the papers' own data, or data close to them, {home}. " * bool(home)
+    text += "On other markets and years, taken together, {away}." * bool(away)
+    claims = sum(bool(pool.groups) for pool in found)
     page.say(
-        text,
-        claims=len(tally(cards)),
-        runs=counted(len(cards.drop_duplicates(["chapter", "run"])), "run"),
-        papers=listing(paper_of(name).source for name in home["chapter"].unique()),
-        home=listing(
-            f"{n} {word}"
-            for verdict, word in zip(VERDICTS, ("for", "against", "inconclusive"), strict=False)
-            if (n := int((home["verdict"] == verdict).sum()))
-        ),
-        tried=int(fates.sum()),
-        travels=f"{travels or 'none'} hold{'s' * (travels < 2)}",
-        reverses=f"{reverses or 'none'} fail{'s' * (reverses < 2)}",
-        depends=str(fates.get("depends", "none")),
-        undecided=str(fates.get("undecided", "none")),
+        text, claims=claims, runs=counted(len(runs), "run"), home=_tally(home), away=_tally(away)
     )
 
 
-def headlines(page: Page, cards: pd.DataFrame) -> None:
-    """A card for each paper: its leading claim, and a mark for each run."""
-    boxes = []
-    for chapter, card in of_papers(cards).groupby("chapter", sort=False):
-        paper = paper_of(chapter)
-        name, gist = paper.headline, paper.question
-        if name not in set(card["claim"]):
-            name, gist = card["claim"].iloc[0], card["statement"].iloc[0]
-        lead = card[card["claim"] == name]
-        lead = lead.sort_values("verdict", key=lambda v: v.map(VERDICTS.index), kind="stable")
-        claim, tested = escape(gist), escape(lead["statement"].iloc[0].rstrip("."))
-        if any(lead["address"]):
-            claim = f'<a href="chapters/{escape(chapter)}.html">{claim}</a>'
-        boxes.append(
-            f'<div class="vb-card"><p>{escape(paper.source)}</p>'
-            f'<p class="vb-claim">{claim}</p>'
-            f'<p class="vb-marks">{"".join(_mark(row) for _, row in lead.iterrows())}</p>'
-            f"<p>“{tested}”: {_counts(tally(lead).iloc[0])}.</p></div>"
-        )
-    if boxes:
-        markup = f'{style()}<div class="vb-cards">{"".join(boxes)}</div>{_key()}'
-        page.html(markup, "Each paper's leading claim, with a verdict for each run.")
+def _tally(groups: Sequence[Group]) -> str:
+    counts = Counter(group.verdict for group in groups)
+    verbs = {
+        Verdict.HOLDS: ("holds", "hold"),
+        Verdict.FAILS: ("fails", "fail"),
+        Verdict.INCONCLUSIVE: ("is still open", "are still open"),
+        None: ("varies with the asset", "vary with the asset"),
+    }
+    return listing(f"{n} {verb[n > 1]}" for v, verb in verbs.items() if (n := counts[v]))
 
 
 def key(page: Page) -> None:
     """The meaning of the marks. It also carries the style of the grids that follow."""
-    page.html(style() + _key(), ", ".join(f"{mark} {name}" for name, mark in MARKS.items()))
+    text = ", ".join(f"{mark} {name}" for name, mark in MARKS.items())
+    page.html(f'{style()}{_key()}<p class="vb-small">{KEY}</p>', text)
 
 
-def chances(page: Page, cards: pd.DataFrame) -> None:
-    """How many verdicts chance alone would give."""
-    tested = of_papers(cards).query("verdict != 'not applicable'")
-    if len(tested):
-        page.say(
-            "This build has {n:,} verdicts on published claims, of which {holds} hold and {fails} "
-            "fail. If each were a one-sided 5% test of an effect that is not there, about "
-            "{chance:.0f} would hold by chance, and as many would fail.",
-            n=len(tested),
-            holds=(tested["verdict"] == "holds").sum(),
-            fails=(tested["verdict"] == "fails").sum(),
-            chance=0.05 * len(tested),
-        )
-
-
-def sections(page: Page, runs: Sequence[Run], root: Path | None) -> None:
-    """For each chapter a heading, its grid, and whatever else it makes of its runs."""
+def sections(page: Page, runs: Sequence[Run], found: Sequence[Pool], root: Path | None) -> None:
+    """For each chapter a heading, its answer, its forest plots, its grid and its digest."""
     cards = verdicts(runs)
     for chapter in dict.fromkeys([*papers(), *cards["chapter"]]):
         paper = paper_of(chapter)
         page.say("## {title}", title=paper.title)
         if chapter in papers():
             page.say(f"{_whose(paper)} {paper.remark}".strip())
+        if evidence := evidence_html(found, chapter):
+            page.html(evidence, f"{paper.title}: the pooled verdicts, and a forest plot a claim.")
         grid(page, cards, chapter)
         if warned := [run.title for run in runs if run.chapter == chapter and run.warnings]:
             page.say("**Read the warnings** on the pages of {runs}.", runs=listing(warned))
-        for row in simulated(root, chapter).itertuples():
+        for _, row in simulated(root, chapter).iterrows():
+            place = anchor("claim", row["claim"]) if row.get("quantity") else "scorecard"
+            link = f"chapters/{chapter}-simulation.py#{place}"
             page.say(
-                "Judged once, by simulation: {claim}. Verdict: **{verdict}** ({ours}).",
-                claim=row.statement.rstrip("."),
-                verdict=row.verdict,
-                ours=row.ours,
+                f"Judged once, [by simulation]({link}): {{claim}}. Verdict: **{{verdict}}**, {{ours}}.",
+                claim=row["statement"].rstrip("."),
+                verdict=row["verdict"],
+                ours=row["ours"],
             )
         if digest := digest_of(paper, runs):
             page.html(digest.html, digest.sentence)
@@ -155,47 +110,48 @@ def _whose(paper: Paper) -> str:
 
 
 def grid(page: Page, cards: pd.DataFrame, chapter: str) -> None:
-    """A chapter's claims against its runs, replications first, in blocks that fit the page."""
+    """A chapter's claims against its runs, closest data first, in folded blocks that fit the page."""
     cards = cards[cards["chapter"] == chapter]
     if cards.empty:
         page.say("This build has no run of the chapter.")
         return
-    # A run may be a replication for some of its claims only, and then has a column of each kind.
-    runs = cards.drop_duplicates(["kind", "run"])
-    runs = runs.sort_values("kind", ascending=False, kind="stable")
+    # A run's data may be closer for some of its claims, and it then has a column of each class.
+    cards = cards.assign(data=cards.apply(data_class, axis=1))
+    runs = cards.drop_duplicates(["data", "run"])
+    runs = runs.sort_values("data", key=lambda data: data.map(list(DATA).index), kind="stable")
     repeated = runs.groupby(["asset", "years"])["run"].transform("nunique") > 1
     runs = runs.assign(detail=runs["run"].where(repeated, runs["years"]))
     blocks = -(-len(runs) // _MOST_COLUMNS)
     size = -(-len(runs) // blocks)
-    tables = [_block(cards, runs.iloc[i : i + size], i == 0) for i in range(0, len(runs), size)]
+    tables = [_block(cards, runs.iloc[i : i + size]) for i in range(0, len(runs), size)]
     title = paper_of(chapter).title
     body = "".join(
         f"<figure>{scrolling(table, f'{title}: verdicts, part {i}')}</figure>"
         for i, table in enumerate(tables, start=1)
     )
-    page.html(f'<div id="{anchor("table", chapter)}">{body}</div>', f"{title}: verdicts by asset")
+    page.html(
+        f'<details class="vb-table" id="{anchor("table", chapter)}"><summary>Every verdict, run by '
+        f"run. Each square leads to its evidence</summary>{body}</details>",
+        f"{title}: verdicts by asset",
+    )
 
 
-def _block(cards: pd.DataFrame, runs: pd.DataFrame, with_fates: bool) -> str:
-    edges = [" vb-first" * new for new in runs["kind"] != runs["kind"].shift()]
+def _block(cards: pd.DataFrame, runs: pd.DataFrame) -> str:
+    edges = [" vb-first" * new for new in runs["data"] != runs["data"].shift()]
     kinds = "".join(
-        f'<th scope="colgroup" colspan="{n}" class="vb-kind vb-first">{escape(kind.title())}</th>'
-        for kind, n in runs["kind"].value_counts(sort=False).items()
+        f'<th scope="colgroup" colspan="{n}" class="vb-kind vb-first">{kind.title()} data</th>'
+        for kind, n in runs["data"].value_counts(sort=False).items()
     )
     assets = "".join(
         f'<th scope="col" class="vb-asset{edge}">{_heading(run.asset, run.detail)}</th>'
         for run, edge in zip(runs.itertuples(), edges, strict=True)
     )
-    fates = tally(cards[cards["kind"] == "extension"]).droplevel("chapter")
     rows = []
-    for claim, card in cards.groupby("claim", sort=False):
+    for _, card in cards.groupby("claim", sort=False):
         head = escape(card["statement"].iloc[0].rstrip("."))
-        if with_fates and claim in fates.index and fates.loc[claim, "tested"]:
-            fate = fates.loc[claim]
-            head += f'<span class="vb-small"><b>{_FATES[fate["fate"]]}</b>: {_counts(fate)}</span>'
         cells = ""
         for run, edge in zip(runs.itertuples(), edges, strict=True):
-            found = card[(card["run"] == run.run) & (card["kind"] == run.kind)]
+            found = card[(card["run"] == run.run) & (card["data"] == run.data)]
             marks = "".join(_mark(row) for _, row in found.iterrows())
             cells += f'<td class="{edge.strip()}">{marks}</td>'
         rows.append(f'<tr><th scope="row">{head}</th>{cells}</tr>')
@@ -219,7 +175,8 @@ def _mark(row: pd.Series) -> str:
     sign = MARKS.get(row["verdict"], "")
     if not row["address"]:
         return f'<span role="img" {common}>{sign}</span>'
-    return f'<a href="{escape(row["address"])}#scorecard" {common}>{sign}</a>'
+    address = Run(row["folder"], {}, row["address"]).evidence_address(finding_in(row).claim)
+    return f'<a href="{escape(address)}" {common}>{sign}</a>'
 
 
 def _classes(verdict: str) -> str:
@@ -233,10 +190,3 @@ def _key() -> str:
     )
     spaced = " ".join(f'<span class="vb-key">{item}</span>' for item in items)
     return f'<p class="vb-small">{spaced}</p>'
-
-
-def _counts(row: pd.Series) -> str:
-    if not row["tested"]:
-        return "no run could test it"
-    (verdict, n), *others = [(name, row[name]) for name in VERDICTS[:3] if row[name]]
-    return ", ".join([f"{verdict} in {counted(n, 'run')}", *(f"{v} in {k}" for v, k in others)])

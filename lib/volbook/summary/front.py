@@ -1,30 +1,64 @@
 """What the book's front page shows."""
 
 from collections.abc import Sequence
+from html import escape
 
 import pandas as pd
 from matplotlib.figure import Figure
 
+from volbook.display.evidence import KEY
 from volbook.display.page import Page
 from volbook.display.style import PALETTE, subplots
-from volbook.papers import papers
+from volbook.papers import paper_of, papers
 from volbook.replication.runs import Run
 from volbook.summary import findings
-from volbook.summary.runs import digest_of, verdicts
+from volbook.summary.answers import answer_html, forest_id, leading, totals_html
+from volbook.summary.pooling import Pool, pools
+from volbook.summary.runs import digest_of
+
+_NOT_CLOSE = (
+    "<p><i>This build has nothing close to the paper’s data, so it cannot say whether the paper’s "
+    "own result holds. The <code>full</code> edition tests that.</i></p>"
+)
+_NOT_CLOSEST = (
+    "<p><i>This build lacks the public data that are closest to the paper’s. The "
+    "<code>full</code> edition has them.</i></p>"
+)
 
 
 def found(page: Page, runs: Sequence[Run]) -> None:
-    """The sum of the verdicts, each paper's leading claim, and a sentence from each digest."""
-    cards = verdicts(runs)
-    findings.summary(page, cards)
-    if len(cards):
-        page.say(
-            "Here is each paper's leading claim. A square is one run, and links to its evidence."
-        )
-        findings.headlines(page, cards)
+    """Each paper's plain answer, the sum of the verdicts, and a sentence from each digest."""
+    evidence = pools(runs)
+    headlines(page, evidence)
+    findings.summary(page, evidence)
     for paper in papers().values():
-        if digest := digest_of(paper, runs):
+        if (digest := digest_of(paper, runs)) and digest.teaser:
             page.say("{text}", text=digest.teaser)
+
+
+def headlines(page: Page, evidence: Sequence[Pool]) -> None:
+    """A card for each paper: its question, the answer, and the pooled estimates behind it."""
+    cards = []
+    for chapter in dict.fromkeys(pool.chapter for pool in evidence):
+        source, lead = paper_of(chapter).source, leading(evidence, chapter)
+        if not (source and lead):
+            continue
+        pool, question = lead[0], escape(lead[1])
+        runs = [member.run for group in pool.groups for member in group.members]
+        on_site = any(run.address for run in runs)
+        if on_site:
+            question = f'<a href="chapters/{escape(chapter)}.html">{question}</a>'
+        lack = ""
+        if paper_of(chapter).sample and not any(run.label == "paper" for run in runs):
+            lack = _NOT_CLOSEST if pool.home else _NOT_CLOSE
+        cards.append(
+            f'<div class="vb-card"><p>{escape(source)}</p><p class="vb-claim">{question}</p>'
+            f"{answer_html(pool)}{lack}"
+            f"{totals_html(pool, f'findings.html#{forest_id(pool)}' * on_site)}</div>"
+        )
+    if cards:
+        markup = f'{findings.style()}{"".join(cards)}<p class="vb-small">{KEY}</p>'
+        page.html(markup, "Each paper's leading claim, and our answer.")
 
 
 def cover(table: pd.DataFrame, events: dict[str, str]) -> Figure:

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from volbook.papers import paper_of, papers
-from volbook.replication.claims import CARD, VERDICTS
+from volbook.replication.claims import CARD
 from volbook.replication.paper import Digest, Paper
 from volbook.replication.runs import Run, read_card, read_run
 
@@ -35,7 +35,7 @@ def read_runs(root: str | Path | None) -> list[Run]:
 
 
 def verdicts(runs: Sequence[Run]) -> pd.DataFrame:
-    """Every row of every scorecard, with its ``chapter, run, asset, years`` and ``address``."""
+    """Every row of every scorecard, with its ``chapter, run, asset, years, address, folder``."""
     cards = [
         read_card(run.folder).assign(
             chapter=run.chapter,
@@ -43,11 +43,12 @@ def verdicts(runs: Sequence[Run]) -> pd.DataFrame:
             asset=run.title,
             years=run.years,
             address=run.address,
+            folder=run.folder,
         )
         for run in runs
         if (run.folder / "scorecard.csv").is_file()
     ]
-    empty = pd.DataFrame(columns=[*CARD, "chapter", "run", "asset", "years", "address"])
+    empty = pd.DataFrame(columns=[*CARD, "chapter", "run", "asset", "years", "address", "folder"])
     return pd.concat(cards, ignore_index=True) if cards else empty
 
 
@@ -71,31 +72,3 @@ def digest_of(paper: Paper, runs: Sequence[Run]) -> Digest | None:
     """What a chapter makes of its own among ``runs``, if it has any and makes anything of them."""
     own = [run for run in runs if run.chapter == paper.chapter]
     return paper.digest(own) if own and paper.digest else None
-
-
-def tally(cards: pd.DataFrame) -> pd.DataFrame:
-    """A row a claim: its ``statement``, a count of each verdict, and its ``fate``.
-
-    A claim ``travels`` if it holds in at least two runs and over half of those that could test
-    it, and fails in at most a tenth; it ``reverses`` in the opposite case. Otherwise it
-    ``depends`` on the asset if it both holds and fails somewhere, and is ``undecided`` if not.
-    """
-    rows = {}
-    for key, card in cards.groupby(["chapter", "claim"], sort=False):
-        counts = card["verdict"].value_counts().reindex(VERDICTS, fill_value=0)
-        fate = _fate(counts["holds"], counts["fails"], counts["inconclusive"])
-        rows[key] = (card["statement"].iloc[0], *counts, fate)
-    index = pd.MultiIndex.from_tuples(list(rows), names=["chapter", "claim"])
-    table = pd.DataFrame(list(rows.values()), index, ["statement", *VERDICTS, "fate"])
-    return table.assign(tested=table[VERDICTS[:3]].sum(axis=1))
-
-
-def _fate(holds: int, fails: int, inconclusive: int) -> str:
-    tested = holds + fails + inconclusive
-    if not tested:
-        return "untested"
-    if holds > max(1, tested / 2) and fails <= tested / 10:
-        return "travels"
-    if fails > max(1, tested / 2) and holds <= tested / 10:
-        return "reverses"
-    return "depends" if holds and fails else "undecided"
