@@ -34,7 +34,7 @@ def test_a_scorecard_counts_its_claims_and_says_what_kind_of_run_it_is(shown):
     finding = Claim("wins", "It wins", "a rule", "it wins").finding("it loses", Verdict.FAILS)
     Page().scorecard(scorecard([finding], replication=True), about="It is simulated.")
     Page().scorecard(scorecard([finding] * 2, replication=True))
-    one, two = (output["text/plain"] for output in shown[::2])
+    one, two = (output["text/plain"] for output in shown)
     assert one == "The claim fails. It is simulated."
     assert two.startswith("Of 2 claims, 2 fail. This run is a replication")
 

@@ -78,7 +78,7 @@ def test_run_folders_feed_the_summary_pages(stored, runs, monkeypatch):
     assert len(re.findall(r'class="vb-mark [^>]*aria-label', findings)) == sum(map(len, cards))
     assert 'id="table-league"' in findings
     assert shown("index", monkeypatch).count('class="vb-card"') == len(SHORT) - 1
-    assert "compared numbers, one by one" in shown("paper-against-replication", monkeypatch)
+    assert "we also have, one by one" in shown("paper-against-replication", monkeypatch)
 
 
 @pytest.mark.parametrize(

@@ -52,4 +52,4 @@ def test_the_guide_adds_a_paper(tmp_path):
     assert "Does last month say anything that yesterday does not?" in front
     assert findings.index("## Long memory") < findings.index("## A month of memory")
     assert "HAR forecasts better than a first-order autoregression" in findings
-    assert "All 2 compared numbers" in audit.split("## Corsi (2009)")[1]
+    assert "All 2 numbers" in audit.split("## Corsi (2009)")[1]

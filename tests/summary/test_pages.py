@@ -1,4 +1,4 @@
-"""The pages that are computed from run folders."""
+"""Pooling, and the pages that are computed from run folders."""
 
 import json
 import re
@@ -9,55 +9,67 @@ import pytest
 
 from tests.support.pages import shown
 from tests.support.runs import make_run
-from volbook.papers import papers
-from volbook.replication.paper import Exhibit
-from volbook.replication.published import published
-from volbook.summary.audit import audit, exhibits, outcome
-from volbook.summary.runs import read_runs, tally, verdicts
+from volbook.replication.claims import Claim, Verdict
+from volbook.replication.intervals import mean_of, normal
+from volbook.replication.trials import error_rates, too_often
+from volbook.summary.answers import answer_html
+from volbook.summary.error_rates import POOLING
+from volbook.summary.pooling import pooled_table, pools
+from volbook.summary.runs import read_runs
 
-
-@pytest.mark.parametrize(
-    ("marks", "fate"),
-    [("hhi", "travels"), ("ffin", "reverses"), ("hhf", "depends"), ("hn", "undecided")],
+GAIN = Claim(
+    "gumbel_beats_har", "It gains", "", "0.1", quantity="The gain", no_effect=0, paper_value=0.1
 )
-def test_the_fate_of_a_claim(tmp_path, marks, fate):
-    names = {"h": "holds", "f": "fails", "i": "inconclusive", "n": "not applicable"}
-    for i, mark in enumerate(marks):
-        make_run(tmp_path, "mem-fic", str(i), card=[("x", names[mark])])
-    assert tally(verdicts(read_runs(tmp_path)))["fate"].item() == fate
 
 
-def test_other_data_needs_a_sampling_interval():
-    assert outcome("12.41", 14.0, 1.0, False) == "within sampling error"
-    assert outcome("12.41", 14.0, 0.5, False) == "unexplained"
-    assert outcome("12.41", 14.0, np.nan, False) == "unexplained"
-    assert outcome("12.41", 14.0, np.nan, True) == "erratum"
-    assert outcome("0.003", 0.0034, np.nan, False) == "reproduced"
-    assert outcome("0.0030", 0.0034, np.nan, False) == "unexplained"
+def gain(mean, days=400, seed=0):
+    values = np.random.default_rng(seed).normal(size=days)
+    dates = pd.date_range("2003-01-01", periods=days)
+    return [GAIN.judge(mean_of(pd.Series(values - values.mean() + mean, dates)))]
 
 
-def test_the_audit_prefers_the_paper_run_even_if_another_is_closer(tmp_path, monkeypatch):
-    def numbers(**ours):
-        cells = {"table": "1", "row": list(ours), "column": "MSPE", "ours": list(ours.values())}
-        return pd.DataFrame(cells | {"se": 0.1})
-
-    exact = published("copula-rv", 1)["MSPE"]
-    make_run(tmp_path, "copula-rv", "a", comparison=numbers(Gu=exact["Gu"], HAR=exact["HAR"]))
-    make_run(tmp_path, "copula-rv", "b", label="paper", comparison=numbers(Gu=99.0))
-    exhibit = Exhibit("Table 1", "", ("tables/comparison", "figures/gone"), "1", "other data")
-    monkeypatch.setattr("volbook.summary.audit.exhibits", lambda chapter: [exhibit])
-    (entry,) = audit("copula-rv", read_runs(tmp_path), tmp_path)
-    compared = entry.numbers.dropna(subset="ours").set_index("row")
-    assert compared.loc["Gu", ["run", "outcome"]].tolist() == ["b", "unexplained"]
-    assert entry.counts["not compared"] == len(entry.numbers) - 1
-    (without,) = audit("copula-rv", read_runs(tmp_path)[:1], tmp_path)
-    assert without.counts["reproduced"] == 2
-    assert (list(entry.found), entry.missing) == (["tables/comparison"], ("figures/gone",))
+def test_weak_tests_make_one_strong_answer(tmp_path):
+    for i in range(12):
+        make_run(tmp_path, "copula-rv", f"r{i}", gain(0.045, seed=i))
+    (pool,) = pools(read_runs(tmp_path))
+    assert {member.finding.verdict for member in pool.away.members} == {"inconclusive"}
+    (row,) = pooled_table([pool]).itertuples()
+    assert (row.assets, row.estimate, row.verdict) == (12, pytest.approx(0.045), "holds")
+    answer = answer_html(pool)
+    assert "On other data: yes, but by less than the paper found" in answer
+    assert re.search(r"The gain is 0.045 \(90% interval .*\) for 12 assets, 2003–2004;", answer)
 
 
-@pytest.mark.parametrize("chapter", [name for name, paper in papers().items() if paper.source])
-def test_every_published_table_has_an_answer(chapter):
-    assert all(exhibit.ours for exhibit in exhibits(chapter))
+def test_an_asset_counts_once_in_each_class_whatever_its_result(tmp_path):
+    runs = {
+        "sp500": (gain(9, 900), "other"),
+        "sp500-oxford": (gain(1, 500), "other"),
+        "spy-5min": (gain(9, 400), "other"),
+        "wti": (gain(3), "other"),
+        "nasdaq": (gain(9, 20), "other"),
+        "sp500-rv--paper": (gain(-1), "close"),
+        "released": ([Claim(GAIN.name, "", "", "").finding("t = 9", Verdict.HOLDS)], "other"),
+    }
+    for name, run in runs.items():
+        make_run(tmp_path, "copula-rv", name, *run)
+    make_run(tmp_path, "copula-rv", "swept", gain(9), record={"sweep": {"window": 250}})
+    (pool,) = pools(read_runs(tmp_path))
+    assert [m.run.folder.name for m in pool.away.counted] == ["sp500-oxford", "wti"]
+    assert [group.finding.estimate.value for group in pool.groups] == pytest.approx([-1, 2])
+    assert len(pool.away.members) == 6
+    assert "On data close to the paper’s: no." in answer_html(pool)
+
+
+def test_estimates_with_no_daily_values_are_not_pooled(tmp_path):
+    for i, value in enumerate((1, -1)):
+        make_run(tmp_path, "copula-rv", f"r{i}", [GAIN.judge(normal(value, 0.1))])
+    (pool,) = pools(read_runs(tmp_path))
+    assert pool.away.finding is None
+    assert "it varies" in answer_html(pool) and "holds in 1 and fails in 1" in answer_html(pool)
+
+
+def test_pooling_respects_shared_days():
+    assert list(too_often(error_rates([POOLING], 40))["claim"]) == ["apart"]
 
 
 @pytest.mark.parametrize("page", ["index", "findings", "paper-against-replication"])
@@ -66,22 +78,19 @@ def test_a_page_without_runs_says_how_to_make_them(page, monkeypatch):
     assert "`volbook build`" in shown(page, monkeypatch)
 
 
-@pytest.mark.slow
-def test_the_grid_links_every_verdict_and_keeps_text_as_text(tmp_path, monkeypatch):
-    card = [("gumbel_beats_har", "fails"), ("other", "holds")]
-    for i in range(45):
-        kind = "extension" if i < 44 else "replication"
-        make_run(tmp_path, "copula-rv", f"r{i}", title=f"<i>{i}", card=card, kind=kind)
-    site = {f"copula-rv/r{i}": f"results/copula-rv/r{i}.html" for i in range(45)}
+def test_every_verdict_links_to_its_claim_and_text_stays_text(tmp_path, monkeypatch):
+    for i in range(14):
+        record = {"title": f"<i>{i}", "warnings": ["It stops."] * (i == 3)}
+        make_run(tmp_path, "copula-rv", f"r{i}", gain(-1, seed=i), record=record)
+    site = {f"copula-rv/r{i}": f"results/copula-rv/r{i}.html" for i in range(14)}
     (tmp_path / "site.json").write_text(json.dumps(site), encoding="utf-8")
-    make_run(tmp_path, "copula-rv", "of-another-build", card=card)
+    make_run(tmp_path, "copula-rv", "of-another-build", gain(1))
     monkeypatch.setenv("VOLBOOK_RUNS", str(tmp_path))
 
     text = shown("findings", monkeypatch)
-    links = re.findall(r'href="(results/[^"#]+)#scorecard"', text)
-    assert sorted(links) == sorted(2 * list(site.values()))
-    assert links[0] == "results/copula-rv/r44.html"  # the replication comes first
-    assert "<b>Reverses</b>: fails in 44 runs" in text
-    assert "<i>" not in text
-    assert "**1 holds** in most runs and **1 fails**" in shown("index", monkeypatch)
-    assert "✗ missing" in shown("paper-against-replication", monkeypatch)
+    links = re.findall(r'href="(results/[^"#]+)#claim-gumbel-beats-har"', text)
+    assert sorted(links) == sorted(2 * list(site.values()))  # the forest plot, and the grid
+    assert "Pooled: 14 assets" in text and text.count("see its warning") == 1
+    assert not re.search(r"<i>\d", text.replace("\\<", ""))
+    front = shown("index", monkeypatch)
+    assert "On other data: no." in front and "taken together, 1 fails" in front

@@ -61,7 +61,7 @@ def queue_order(specs: Sequence[Spec]) -> list[int]:
     keys = []
     for spec in specs:
         if isinstance(spec, PageSpec):
-            keys.append((1, -spec.page.endswith("-simulation")))
+            keys.append((1, -spec.page.endswith(("-simulation", "error-rates"))))
         else:
             paper = paper_of(spec.chapter)
             keys.append((0 if paper.source and spec.chapter not in seen else 2, -paper.effort))

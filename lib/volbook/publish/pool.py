@@ -11,6 +11,7 @@ import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any
 
 from volbook.errors import InputError
@@ -45,12 +46,16 @@ def _here(jobs: int) -> Iterator[Pool]:
     A script that calls ``run()`` therefore needs no ``__main__`` guard.
     """
     stop, jobs = threading.Event(), _within_open_files(jobs)
+
+    def submit(job: Job) -> Any:
+        # Libraries set warning filters as they load, which another thread could undo half-way.
+        for name in ("kernel", "plain", "report"):
+            import_module(f"volbook.publish.{name}")
+        return threads.submit(work, job, stop.is_set, itertools.count(1).__next__)
+
     with ThreadPoolExecutor(max(jobs, 1)) as threads:
         try:
-            yield Pool(
-                lambda job: threads.submit(work, job, stop.is_set, itertools.count(1).__next__),
-                lambda: jobs,
-            )
+            yield Pool(submit, lambda: jobs)
         finally:
             stop.set()
 

@@ -146,11 +146,10 @@ def _key_table(chapter: str, keys: pd.DataFrame, runs: Sequence[Run]) -> str:
                 f'<td>{_figure(row.ours, row.se)}</td><td class="vb-text">'
                 f'<span class="{badge}">{"no s.e." if row.why else row.outcome}</span></td></tr>'
             )
-    heads = zip(
-        ("Quantity", "Paper", "Ours", "Outcome"), ("vb-text", "", "", "vb-text"), strict=True
-    )
-    head = "".join(f'<th scope="col" class="{kind}">{text}</th>' for text, kind in heads)
-    table = f'<table class="vb-keys"><thead><tr>{head}</tr></thead><tbody>{"".join(rows)}</tbody></table>'
+    heads = {"Quantity": "vb-text", "Paper": "", "Ours": "", "Outcome": "vb-text"}
+    head = "".join(f'<th scope="col" class="{kind}">{text}</th>' for text, kind in heads.items())
+    body = "".join(rows)
+    table = f'<table class="vb-keys"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
     caption = "The key quantities, which have no unit. Standard errors are in brackets."
     return (
         f'<figure class="vb-table" id="{anchor("table", f"{chapter}-keys")}">'
@@ -181,7 +180,7 @@ def _what_replicates(keys: pd.DataFrame, entries: Sequence[Entry]) -> str:
 
 
 def _of_numbers(entries: Sequence[Entry], whose: str) -> str:
-    counts = sum(entry.counts for entry in entries)
+    counts = pd.DataFrame([entry.counts for entry in entries]).sum()
     made = sum(bool(entry.found) and not entry.missing for entry in entries)
     words = ("reproduced", "consistent with ours", "shown to be errata", "at odds with ours")
     compared = zip(counts[_COMPARED], words, strict=True)

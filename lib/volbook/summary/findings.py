@@ -92,7 +92,8 @@ def sections(page: Page, runs: Sequence[Run], found: Sequence[Pool], root: Path 
             place = anchor("claim", row["claim"]) if row.get("quantity") else "scorecard"
             link = f"chapters/{chapter}-simulation.py#{place}"
             page.say(
-                f"Judged once, [by simulation]({link}): {{claim}}. Verdict: **{{verdict}}**, {{ours}}.",
+                f"Judged once, [by simulation]({link}): {{claim}}. "
+                "Verdict: **{verdict}**, {ours}.",
                 claim=row["statement"].rstrip("."),
                 verdict=row["verdict"],
                 ours=row["ours"],
@@ -110,7 +111,7 @@ def _whose(paper: Paper) -> str:
 
 
 def grid(page: Page, cards: pd.DataFrame, chapter: str) -> None:
-    """A chapter's claims against its runs, closest data first, in folded blocks that fit the page."""
+    """A chapter's claims against its runs, closest data first, in blocks that fit the page."""
     cards = cards[cards["chapter"] == chapter]
     if cards.empty:
         page.say("This build has no run of the chapter.")
