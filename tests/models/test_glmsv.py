@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import linalg
+from scipy import linalg, special
 
 import volbook
 from tests.support.whittle import WhittlePeer
@@ -139,7 +139,53 @@ def test_smoother_and_forecasts_agree_with_dense_algebra(fit):
     smoother = Smoother(fit)
     np.testing.assert_allclose(smoother.signal(log_squares(returns)), signal[:days], atol=1e-8)
     np.testing.assert_allclose(smoother.variance(returns), variance[:days], rtol=1e-8)
-    np.testing.assert_allclose(smoother.forecast(returns, 5), variance[days:], rtol=1e-8)
+    as_printed = Smoother(fit, smoothed_level=True).forecast(returns, 5)
+    np.testing.assert_allclose(as_printed, variance[days:], rtol=1e-8)
+
+    weights = np.linalg.solve(noisy, covariance[:days, days:])
+    errors = covariance[0, 0] - np.diag(covariance[days:, :days] @ weights)
+    predicted = np.array([weights[days - t :, 0] @ centred[:t] for t in range(30, days)])
+    ratios = (returns - returns.mean())[30:] ** 2 / np.exp(predicted)
+    level = np.minimum(ratios, 0.05 * np.sort(ratios)[:-5].sum()).mean()
+    expected = level * np.exp(signal[days:] + (errors - errors[0]) / 2)
+    np.testing.assert_allclose(smoother.forecast(returns, 5), expected, rtol=1e-7)
+
+
+def future_of(truth, paths, days=1000, ahead=22):
+    """Windows of returns, and the true variances of the days after each."""
+    rng = np.random.default_rng(0)
+    variances = np.exp(truth.process.simulate(days + ahead, paths, rng))
+    return np.sqrt(variances[:, :days]) * rng.standard_normal((paths, days)), variances[:, days:]
+
+
+@pytest.mark.parametrize("truth", [CYCLE, SHORT, LONG])
+def test_with_the_true_parameters_forecasts_have_the_right_level_at_every_horizon(truth):
+    returns, future = future_of(truth, 1500)
+    truth = replace(truth, days=1000)
+    ours = Smoother(truth).forecast(returns, 22)
+    np.testing.assert_allclose((future / ours).mean(axis=0), 1, atol=0.12)
+    assert (future / ours).mean() == pytest.approx(1, abs=0.05)
+    violated = special.ndtr(-1.645 * np.sqrt(ours[:, 0] / future[:, 0])).mean()
+    assert violated == pytest.approx(0.05, abs=0.005)
+    printed = Smoother(truth, smoothed_level=True).forecast(returns[:500], 22)
+    assert (future[:500] / printed).mean() > 1.2
+
+
+@pytest.mark.parametrize("truth", [CYCLE, SHORT])
+def test_with_estimated_parameters_forecasts_have_the_right_level(truth):
+    returns = returns_of(truth, 7000)
+    table = pd.DataFrame({"return": returns, "actual": 1.0, "days_per_year": 1})
+    rolled = rolling_forecast(GLMSV(), table, window=2000, horizons=(1, 22), refit_every=250)
+    for horizon, forecasts in rolled.horizons.items():
+        squares = (table["return"] ** 2).rolling(horizon).mean().shift(1 - horizon)
+        assert (squares / forecasts["glmsv"] ** 2).mean() == pytest.approx(1, abs=0.08)
+
+
+def test_a_bad_price_and_its_reversal_barely_move_the_level():
+    returns, smoother = returns_of(SHORT, 1000), Smoother(replace(SHORT, days=1000))
+    spoilt = returns.copy()
+    spoilt[500:502] = 500, -500
+    assert 1 < smoother.forecast(spoilt)[0] / smoother.forecast(returns)[0] < 1.12
 
 
 def test_the_smoothers_memory_grows_linearly():

@@ -67,6 +67,14 @@ def memory_test(
     return MemoryTest(statistic, float(p_value), simulated, fitted)
 
 
+def likelihood_ratios(series: ArrayLike, drop_pole: bool = False) -> tuple[float, float]:
+    """The statistics of :func:`memory_test` for the nulls ``"short"`` and ``"long"``."""
+    search = search_of(series, drop_pole)
+    short = search.short_memory()
+    long, best = search.at(search.poles[:1], short)[0], search.best(short)[1]
+    return max(0.0, 2 * float(short[0] - best[0])), max(0.0, 2 * float(long[0] - best[0]))
+
+
 def cycle_interval(
     fit: GLMSVFit, level: float = 0.95, draws: int = 199, seed: int = 0
 ) -> CycleInterval:

@@ -23,7 +23,10 @@ class GLMSV(ReturnsForecaster):
     True
     """
 
-    horizon_rule = "The best linear predictor of each day's log variance, exponentiated."
+    horizon_rule = (
+        "The best linear predictor of each day's log variance, exponentiated, with an allowance "
+        "for its error."
+    )
 
     def __init__(
         self, *, memory: str = "gegenbauer", offset: float = 0.0, name: str = "glmsv"
