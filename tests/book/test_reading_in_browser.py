@@ -5,15 +5,18 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.book.built import pages_with
+from volbook.publish.chapters import chapter_names
 
 SOLVED = pages_with('class="solution')
 MOVABLE = pages_with('type="range"')
+FORKED = pages_with('class="vb-forks"')
 
 expect.set_options(timeout=30_000)
 
 
 def test_the_book_has_solutions_and_movable_figures():
     assert SOLVED and MOVABLE
+    assert len(FORKED) == len(chapter_names())
 
 
 def test_search_finds_gumbel(visit):
@@ -55,6 +58,33 @@ def test_movable_figures_move_and_print_as_stills(visit, page):
         expect(slider).to_be_hidden()
         expect(frame).to_have_count(1)
         tab.emulate_media(media="screen")
+
+
+@pytest.mark.parametrize("page", FORKED)
+def test_a_menu_of_forks_shows_the_row_of_its_table(visit, page):
+    tab = visit.open(page)
+    shown = tab.locator(".vb-forks [data-key]:visible")
+    first = shown.inner_text()
+    menus = tab.locator(".vb-forks select").all()
+    menus[-1].select_option(index=1)
+    expect(shown).to_have_attribute("data-key", "0," * (len(menus) - 1) + "1")
+    assert shown.inner_text() != first
+    verdict = tab.locator("#table-forks tbody .vb-verdict").nth(1).text_content()
+    expect(shown.locator(".vb-verdict")).to_have_text(verdict)
+
+
+@pytest.mark.parametrize("width", ["desktop", "phone"])
+def test_a_verdict_leads_to_its_evidence_and_a_link_opens_its_fold(visit, width):
+    tab = visit.open("index.html", width)
+    tab.locator(".vb-card .vb-line a").first.click()
+    plot = tab.locator("details:target")
+    expect(plot.locator("summary")).to_be_in_viewport()
+    tab.locator(".vb-pooled tbody a").nth(1).click()
+    plot.locator(".vb-line a").first.click()
+    claim = tab.locator(".vb-finding:target")
+    expect(claim.locator(".vb-verdict")).to_be_in_viewport(ratio=1)
+    claim.get_by_role("link").click()
+    expect(tab.locator(":target :is(table, img)").first).to_be_in_viewport()
 
 
 def test_notebook_button_downloads_the_chapter(visit):

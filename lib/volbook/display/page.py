@@ -19,6 +19,7 @@ from volbook.data.asset import Asset
 from volbook.display.evidence import KEY, claim_html
 from volbook.display.tables import Format, scrolling, table_html, warning_html
 from volbook.display.tables import anchor as anchor
+from volbook.display.tables import style_element as style_element
 from volbook.display.text import fill, listing, write_csv
 from volbook.replication.claims import DATA, Finding, finding_in
 from volbook.replication.learnt import fragility, learnt
@@ -217,11 +218,6 @@ def keep_figure(folder: Path | None, name: str, image: bytes) -> None:
     if folder:
         (folder / "figures").mkdir(parents=True, exist_ok=True)
         (folder / "figures" / f"{name}.png").write_bytes(image)
-
-
-def style_element(sheet: Path) -> str:
-    """A style sheet on one line, for an output to carry."""
-    return f"<style>{' '.join(sheet.read_text(encoding='utf-8').split())}</style>"
 
 
 def png(figure: Figure, dpi: int = _DPI) -> bytes:

@@ -4,6 +4,7 @@ import html
 import math
 from collections.abc import Callable, Mapping
 from itertools import groupby
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -45,6 +46,11 @@ def number(value: Any, digits: int = 4) -> str:
 def p_value(value: float) -> str:
     """A p-value to three decimals."""
     return "<0.001" if value < 0.001 else f"{value:.3f}"
+
+
+def style_element(sheet: Path) -> str:
+    """A style sheet on one line, for an output to carry."""
+    return f"<style>{' '.join(sheet.read_text(encoding='utf-8').split())}</style>"
 
 
 def verdict_badge(verdict: str) -> str:

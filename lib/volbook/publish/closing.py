@@ -13,8 +13,10 @@ from volbook.publish.progress import note
 from volbook.publish.specs import Outcome, RunSpec, Spec, Status
 from volbook.replication.runs import read_run
 from volbook.summary.batch import index_body, scorecards
+from volbook.summary.pooling import pooled_table, pools
 from volbook.summary.runs import digest_of
 
+_FILES = ("index.html", "scorecards.csv", "pooled.csv")
 _ENDINGS: dict[Status, str] = {
     "made": "made",
     "unchanged": "unchanged",
@@ -27,11 +29,11 @@ def check_room(specs: Sequence[Spec], out: str | Path) -> None:
     """Refuse, before the batch starts, if its closing files would replace someone else's."""
     chapters = {Path(spec.chapter).stem for spec in specs if isinstance(spec, RunSpec)}
     digests = [each.digest_file for name, each in papers().items() if name in chapters]
-    Store(Path(out)).check_group("batch", ["index.html", "scorecards.csv", *filter(None, digests)])
+    Store(Path(out)).check_group("batch", [*_FILES, *filter(None, digests)])
 
 
 def summarise(outcomes: Sequence[Outcome], out: str | Path) -> Path:
-    """Print the closing summary, write ``scorecards.csv`` and ``index.html``; return the latter."""
+    """Print the closing summary, write the batch's CSVs and ``index.html``; return the latter."""
     counts = Counter(outcome.status for outcome in outcomes)
     endings = ", ".join(f"{counts[key]} {text}" for key, text in _ENDINGS.items() if counts[key])
     tally = f"{counted(len(outcomes), 'run')}: {endings}."
@@ -52,7 +54,9 @@ def summarise(outcomes: Sequence[Outcome], out: str | Path) -> Path:
                 note(digest.sentence)
                 digests[chapter] = digest
                 files[paper.digest_file] = csv_text(digest.table, index=False)
-        files["index.html"] = document("volbook runs", index_body(runs, failures, digests, tally))
+        files["pooled.csv"] = csv_text(pooled_table(found := pools(runs)), index=False)
+        body = index_body(runs, failures, digests, found, tally)
+        files["index.html"] = document("volbook runs", body)
         store.write_group("batch", {n: text.encode(errors="replace") for n, text in files.items()})
     return store.out / "index.html"
 

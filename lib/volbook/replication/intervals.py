@@ -7,9 +7,9 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from scipy import special
 
-from volbook._numeric import Floats
 from volbook.errors import InputError
 
 __all__ = ["Estimate", "mean_of", "normal", "pooled", "ratio_of", "share_of", "simulated"]
@@ -23,6 +23,8 @@ FEWEST_DAYS, _FEWEST_BLOCKS = 50, 4
 _DRAWS = 999
 
 Pick = Literal["max", "min"]
+# Not that of the numerical packages, since reading a scorecard should not load numba.
+Floats: TypeAlias = NDArray[np.float64]
 _Daily: TypeAlias = pd.Series | pd.DataFrame
 
 
@@ -81,7 +83,7 @@ def mean_of(values: _Daily, *, pick: Pick = "max", horizon: int = 1, seed: int =
     >>> f"{e.value:.2f} ({e.low:.2f} to {e.high:.2f})"
     '0.96 (0.88 to 1.04)'
     """
-    found = _from_daily(_frame(values), False, pick, horizon, seed)
+    found = _from_daily(_matrix(values), values.index, _names(values), False, pick, horizon, seed)
     return replace(
         found, on=lambda keep: mean_of(values[keep], pick=pick, horizon=horizon, seed=seed)
     )
@@ -102,10 +104,9 @@ def ratio_of(
     may be negative takes ``log=False``. A regression slope is one: with x's residuals from the
     other regressors called u, it is the mean of u y over the mean of u².
     """
-    over, under = _frame(top), _frame(bottom)
-    if not over.index.equals(under.index):
+    if not top.index.equals(bottom.index):
         raise InputError("The series cover different days. Align them before comparing.")
-    a, b = over.to_numpy(), under.to_numpy()
+    a, b = _matrix(top), _matrix(bottom)
     with np.errstate(all="ignore"):
         ratio = a.mean(axis=0) / b.mean(axis=0)
         # The first-order expansion of the ratio in each day's two values.
@@ -113,8 +114,8 @@ def ratio_of(
         daily = np.log(ratio) + change / ratio if log else ratio + change
     if not np.isfinite(daily).all():
         return Estimate(math.nan, days=len(a), log=log)
-    names = max(over.columns, under.columns, key=lambda each: (len(each), each[0] != ""))
-    found = _from_daily(pd.DataFrame(daily, over.index, names), log, pick, horizon, seed)
+    names = max(_names(top), _names(bottom), key=lambda each: (len(each), each != [""]))
+    found = _from_daily(daily, top.index, names, log, pick, horizon, seed)
     options: dict[str, Any] = {"log": log, "pick": pick, "horizon": horizon, "seed": seed}
     return replace(found, on=lambda keep: ratio_of(top[keep], bottom[keep], **options))
 
@@ -129,7 +130,7 @@ def share_of(events: pd.Series, expected: float = 1.0) -> Estimate:
     >>> f"{e.value:.2f} ({e.low:.2f} to {e.high:.2f})"
     '1.00 (0.54 to 1.69)'
     """
-    daily = _frame(events)
+    daily = pd.DataFrame(_matrix(events) / expected, events.index, [""])
     n, k = len(daily), int(events.sum())
     low = special.betaincinv(k, n - k + 1, LEVEL) if k else 0.0
     high = special.betaincinv(k + 1, n - k, 1 - LEVEL) if k < n else 1.0
@@ -137,7 +138,7 @@ def share_of(events: pd.Series, expected: float = 1.0) -> Estimate:
         k / n / expected,
         float(low) / expected,
         float(high) / expected,
-        daily=daily / expected,
+        daily=daily,
         block=_block(n, 1),
         days=n,
         on=lambda keep: share_of(events[keep], expected),
@@ -180,28 +181,41 @@ def pooled(estimates: Sequence[Estimate], seed: int = 0) -> tuple[Estimate, floa
     """
     first = estimates[0]
     frames = [each.daily for each in estimates if each.daily is not None]
-    errors = pd.concat(
-        [(f - f.mean()) / len(f) for f in frames], axis=1, keys=range(len(frames)), sort=True
-    ).fillna(0.0)
-    values = pd.concat([f.mean() for f in frames], keys=range(len(frames)))
-    means = values.groupby(level=1, sort=False).mean()
-    common = errors.T.groupby(level=1, sort=False).mean().T[means.index]
+    dates = np.unique(np.concatenate([frame.index.to_numpy() for frame in frames]))
+    parts: dict[str, list[tuple[Any, Floats]]] = {}
+    for frame in frames:
+        rows = np.searchsorted(dates, frame.index.to_numpy())
+        for name, values in zip(frame.columns, frame.to_numpy().T, strict=True):
+            parts.setdefault(name, []).append((rows, values))
+
+    def errors(part: list[tuple[Any, Floats]]) -> Floats:
+        """A column an asset: each date's contribution to the error of its mean."""
+        columns = np.zeros((len(dates), len(part)))
+        for i, (rows, values) in enumerate(part):
+            columns[rows, i] = (values - values.mean()) / len(values)
+        return columns
+
+    own = [np.array([values.mean() for _, values in part]) for part in parts.values()]
+    means = np.array([each.mean() for each in own])
+    common = np.column_stack([errors(part).mean(axis=1) for part in parts.values()])
     block = max(int(np.median([each.block for each in estimates])), 1)
     found = _interval(means, common, first.log, first.pick, block, seed)
     found = replace(found, days=int(np.median([each.days for each in estimates])))
 
-    part = means.idxmax() if first.pick == "max" else means.idxmin()
-    own = errors.xs(part, axis=1, level=1).sub(common[part], axis=0)
-    if own.shape[1] < 5:
+    i = int(means.argmax() if first.pick == "max" else means.argmin())
+    if len(own[i]) < 5:
         return found, math.nan
-    noise = (_block_sums(own.to_numpy(), block) ** 2).sum() / block / (own.shape[1] - 1)
-    return found, math.sqrt(max(values.xs(part, level=1).var() - noise, 0))
+    apart = _block_sums(errors(list(parts.values())[i]) - common[:, [i]], block)
+    noise = (apart**2).sum() / block / (len(own[i]) - 1)
+    return found, math.sqrt(max(own[i].var(ddof=1) - noise, 0))
 
 
-def _from_daily(daily: pd.DataFrame, log: bool, pick: Pick, horizon: int, seed: int) -> Estimate:
-    means, block = daily.mean(), _block(len(daily), horizon)
+def _from_daily(
+    daily: Floats, dates: pd.Index, names: list[Any], log: bool, pick: Pick, horizon: int, seed: int
+) -> Estimate:
+    means, block = daily.mean(axis=0), _block(len(daily), horizon)
     found = _interval(means, (daily - means) / len(daily), log, pick, block, seed)
-    return replace(found, daily=daily)
+    return replace(found, daily=pd.DataFrame(daily, dates, names))
 
 
 def _block(days: int, horizon: int) -> int:
@@ -209,7 +223,7 @@ def _block(days: int, horizon: int) -> int:
 
 
 def _interval(
-    means: pd.Series, errors: pd.DataFrame, log: bool, pick: Pick, block: int, seed: int
+    values: Floats, errors: Floats, log: bool, pick: Pick, block: int, seed: int
 ) -> Estimate:
     """A circular block bootstrap of the t statistic, whose size alone is used.
 
@@ -220,11 +234,11 @@ def _interval(
     The largest of several means is below a bound if each one is, which needs no allowance for
     their number. That it is above a bound takes simultaneous intervals. Likewise for the smallest.
     """
-    n, values = len(errors), means.to_numpy()
+    n = len(errors)
     count, best = round(n / block), np.max if pick == "max" else np.min
     ends = [best(values), math.nan, math.nan]
     if n >= FEWEST_DAYS and count >= _FEWEST_BLOCKS:
-        sums = _block_sums(errors.to_numpy(), block)
+        sums = _block_sums(errors, block)
         se = np.sqrt((sums**2).sum(axis=0) / block * count / (count - 1))
         drawn = sums[np.random.default_rng(seed).integers(n, size=(_DRAWS, count))]
         spread = drawn.std(axis=1, ddof=1) * math.sqrt(count)
@@ -245,10 +259,14 @@ def _block_sums(errors: Floats, block: int) -> Floats:
     return np.asarray(running[block:] - running[:n])
 
 
-def _frame(values: _Daily) -> pd.DataFrame:
-    frame = (values.to_frame("") if isinstance(values, pd.Series) else values).astype(float)
-    if frame.empty:
+def _matrix(values: _Daily) -> Floats:
+    if values.empty:
         raise InputError("There are no days to estimate from.")
-    if bad := int((~np.isfinite(frame.to_numpy())).any(axis=1).sum()):
+    matrix: Floats = values.to_numpy(dtype=float).reshape(len(values), -1)
+    if bad := int((~np.isfinite(matrix)).any(axis=1).sum()):
         raise InputError(f"{bad} days have a missing or infinite value. Leave them out first.")
-    return frame
+    return matrix
+
+
+def _names(values: _Daily) -> list[Any]:
+    return [""] if isinstance(values, pd.Series) else list(values.columns)

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from volbook._numeric import Floats
 from volbook.replication.claims import Claim, Finding, Verdict
+from volbook.replication.intervals import Floats
 
 
 @dataclass(frozen=True)

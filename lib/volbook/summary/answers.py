@@ -4,9 +4,10 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from html import escape
+from pathlib import Path
 
 from volbook.display.evidence import Line, forest_html
-from volbook.display.tables import anchor, scrolling, verdict_badge
+from volbook.display.tables import anchor, scrolling, style_element, verdict_badge
 from volbook.display.text import counted, listing
 from volbook.papers import paper_of
 from volbook.replication.claims import DATA, VERDICTS, Finding, Verdict, figures, written
@@ -19,6 +20,11 @@ _WHERE = {
     "other": "On other data",
 }
 _MOST_NAMED = 3
+
+
+def style() -> str:
+    """The summary pages' style sheet, for the first HTML output that needs it."""
+    return style_element(Path(__file__).with_name("summary.css"))
 
 
 def leading(found: Sequence[Pool], chapter: str) -> tuple[Pool, str] | None:

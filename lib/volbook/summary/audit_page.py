@@ -14,8 +14,9 @@ from volbook.display.text import counted, listing
 from volbook.papers import paper_of, papers
 from volbook.replication.claims import DATA
 from volbook.replication.runs import Run
+from volbook.summary.answers import style
 from volbook.summary.audit import OUTCOMES, Entry, audit, class_of, closest, key_quantities
-from volbook.summary.findings import no_runs, style
+from volbook.summary.findings import no_runs
 
 _SHADES = (*(PALETTE[c] for c in ("blue", "sky", "orange", "red")), "#B4B9C0", "#E8EAED")
 _COLOURS = dict(zip(OUTCOMES, _SHADES, strict=True))

@@ -6,13 +6,20 @@ from html import escape
 
 import pandas as pd
 
+from volbook.display.evidence import KEY
 from volbook.display.tables import scrolling, verdict_badge
 from volbook.papers import paper_of
-from volbook.replication.claims import CARD, VERDICTS
+from volbook.replication.claims import CARD, NUMBERS, VERDICTS
 from volbook.replication.paper import Digest
 from volbook.replication.runs import Run, read_card
+from volbook.summary.answers import evidence_html, style
+from volbook.summary.pooling import Pool
 from volbook.summary.runs import verdicts
 
+_POOLED = (
+    'The pooled estimates are in <a href="pooled.csv">pooled.csv</a>. They count each asset once, '
+    f"and resample the same dates for all. {KEY}"
+)
 _RUN = ("chapter", "asset", "partner", "label", "folder")
 
 
@@ -22,16 +29,17 @@ def scorecards(runs: Sequence[Run]) -> pd.DataFrame:
     for run in runs:
         asset, partner = (run.record[role] for role in ("data", "partner"))
         names = (run.chapter, asset["name"], partner and partner["name"], run.label)
-        card = read_card(run.folder).reindex(columns=CARD)
+        card = read_card(run.folder).reindex(columns=[*CARD, *NUMBERS])
         warning = " ".join(run.warnings)
         rows += [(*names, run.folder.name, *row, warning) for row in card.itertuples(index=False)]
-    return pd.DataFrame(rows, columns=[*_RUN, *CARD, "warning"])
+    return pd.DataFrame(rows, columns=[*_RUN, *CARD, *NUMBERS, "warning"])
 
 
 def index_body(
     runs: Sequence[Run],
     failures: Sequence[tuple[str, str]],
     digests: Mapping[str, Digest],
+    found: Sequence[Pool],
     tally: str,
 ) -> str:
     """The body of ``index.html``. ``failures`` names each run that was not made, with the cause."""
@@ -52,12 +60,11 @@ def index_body(
             file = paper_of(chapter).digest_file
             link = f'<p>The numbers are in <a href="{file}">{file}</a>.</p>'
             parts.append(digests[chapter].html + link)
-        cards = verdicts(own)
-        parts += [_by_asset(own, cards), _by_claim(cards)]
+        parts += [evidence_html(found, chapter), _by_asset(own, verdicts(own))]
     body = "\n".join(parts)
     return f"""<header><p class="kicker">volbook</p><h1>A batch of runs</h1>
-<p class="subject">{tally} Every verdict is in <a href="scorecards.csv">scorecards.csv</a>.</p>
-</header><main class="vb">{body}</main>"""
+<p class="subject">{tally} Every verdict is in <a href="scorecards.csv">scorecards.csv</a>.
+{_POOLED if found else ""}</p></header><main class="vb">{style()}{body}</main>"""
 
 
 def _by_asset(runs: Sequence[Run], cards: pd.DataFrame) -> str:
@@ -71,16 +78,6 @@ def _by_asset(runs: Sequence[Run], cards: pd.DataFrame) -> str:
 
 def _link(run: Run) -> str:
     return f'<a href="{run.address}">{escape(run.record["title"])}</a>'
-
-
-def _by_claim(cards: pd.DataFrame) -> str:
-    rows = [
-        [escape(card["statement"].iloc[-1]), *_counts(card["verdict"])]
-        for _, card in cards.groupby("claim", sort=False)
-    ]
-    heads = ["Claim", *map(verdict_badge, VERDICTS)]
-    caption = "The number of assets with each verdict, by claim"
-    return _table(caption, heads, rows, 1) if rows else ""
 
 
 def _counts(found: Iterable[str]) -> list[str]:

@@ -120,7 +120,7 @@ def _show(page: Page, table: pd.DataFrame, name: str) -> None:
 
 
 def _pooling(rng: np.random.Generator, true: bool) -> list[Finding]:
-    dates = pd.bdate_range("2000-01-03", periods=_DAYS)
+    dates = pd.date_range("2000-01-03", periods=_DAYS)
     storms = np.exp(0.5 * persistent(rng, 0.98, _DAYS, 1))
     luck = (persistent(rng, 0.5, _DAYS, 1) + persistent(rng, 0.5, _DAYS, _ASSETS)) / np.sqrt(2)
     old = storms * rng.exponential(size=(_DAYS, _ASSETS))

@@ -9,24 +9,19 @@ from pathlib import Path
 import pandas as pd
 
 from volbook.display.evidence import KEY
-from volbook.display.page import Page, anchor, style_element
+from volbook.display.page import Page, anchor
 from volbook.display.tables import MARKS, scrolling
 from volbook.display.text import counted, listing
 from volbook.papers import paper_of, papers
 from volbook.replication.claims import DATA, NOT_TESTED, Verdict, finding_in
 from volbook.replication.paper import Paper
 from volbook.replication.runs import Run, data_class
-from volbook.summary.answers import evidence_html
+from volbook.summary.answers import evidence_html, style
 from volbook.summary.pooling import Group, Pool
 from volbook.summary.runs import digest_of, simulated, verdicts
 
 _MOST_COLUMNS = 12
 _ASIDE = re.compile(r" \(([^()]*)\)")
-
-
-def style() -> str:
-    """The summary pages' style sheet, for the first HTML output that needs it."""
-    return style_element(Path(__file__).with_name("summary.css"))
 
 
 def no_runs(page: Page) -> None:

@@ -12,7 +12,7 @@ from volbook.display.style import PALETTE, subplots
 from volbook.papers import paper_of, papers
 from volbook.replication.runs import Run
 from volbook.summary import findings
-from volbook.summary.answers import answer_html, forest_id, leading, totals_html
+from volbook.summary.answers import answer_html, forest_id, leading, style, totals_html
 from volbook.summary.pooling import Pool, pools
 from volbook.summary.runs import digest_of
 
@@ -57,7 +57,7 @@ def headlines(page: Page, evidence: Sequence[Pool]) -> None:
             f"{totals_html(pool, f'findings.html#{forest_id(pool)}' * on_site)}</div>"
         )
     if cards:
-        markup = f'{findings.style()}{"".join(cards)}<p class="vb-small">{KEY}</p>'
+        markup = f'{style()}{"".join(cards)}<p class="vb-small">{KEY}</p>'
         page.html(markup, "Each paper's leading claim, and our answer.")
 
 

@@ -112,7 +112,7 @@ def test_a_batch_of_races_ends_with_its_loss_ratios(here):
 
     ratios = pd.read_csv("out/loss_ratios.csv").set_index("model")
     assert list(ratios.loc["mine", ["asset", "ratio", "verdict"]]) == ["'=<b>", 0.8, "better"]
-    assert "0.800" in index and "<b>" not in index
+    assert "0.800" in index and "=<b>" not in index
 
 
 @pytest.mark.usefixtures("service")
