@@ -37,11 +37,13 @@ import pandas as pd
 
 import volbook
 from volbook.display import Page, label
+from volbook.display.forks import show_forks
 from volbook.display.text import listing
 from volbook.models.har import HAR
 from volbook.papers.horse_race import figures as draw
 from volbook.papers.horse_race import tables as show
 from volbook.papers.horse_race.claims import judge
+from volbook.papers.horse_race.forks import quick_races, race_forks
 from volbook.replication.claims import scorecard
 from volbook.workflows.race import race_data, run_race
 from volbook.workflows.race_scores import backtests, losses, standings, turbulent, winners
@@ -75,6 +77,7 @@ race = run_race(
 page.forecasts(race.table, race.stand_ins())
 qlike = losses(race, "qlike")
 result = standings(qlike, benchmark, seed=seed)
+findings = judge(race, daily.measure, seed)
 page.figure(
     draw.field(race),
     "field",
@@ -85,6 +88,7 @@ page.figure(
     "forecasts and a line for the benchmark.",
 )
 show.answer(page, result, benchmark)
+show.headline(page, findings[0], benchmark)
 
 # %% [markdown]
 # ## The data
@@ -271,7 +275,7 @@ page.figure(
 # Somebody has to come first. The {term}`Diebold-Mariano test` asks whether one model's lead over
 # the benchmark is large beside the day-to-day noise in that lead;
 # [the primer](../primer/judging-forecasts.py) builds it. But give two dozen useless models a 5%
-# chance each, and you should expect one of them to pass. We guard against that in two ways.
+# chance each, and you should expect one of them to pass. We guard against that in three ways.
 #
 # **Holm's correction** {cite:p}`holm1979` multiplies the smallest of $M$ p-values by $M$, the next
 # by $M - 1$, and so on, keeping them in order. The chance of even one false discovery is then at
@@ -282,7 +286,12 @@ page.figure(
 # the best model with 90% confidence. Staying in is no prize: an erratic model can survive because
 # its losses are too noisy to convict it.
 #
-# With fewer than 250 scored days we name no winner at all.
+# **A simultaneous interval** decides the scorecard's first claim. We resample the days
+# in blocks, the same days for all models, and widen their 90% intervals until they hold all at once.
+# Some model beats the benchmark if one of those intervals for the ratio of losses stays below 1.
+# This takes account of how alike the models are, so it can find a lead that Holm's correction misses.
+#
+# With fewer than 250 scored days we name no winner at all, and give no verdict.
 #
 # ## One day ahead
 
@@ -438,6 +447,17 @@ for name in ("qlike", "mse"):
     show.side_by_side(page, parts, f"horizons_{name}", f"{name.upper()} and its tests, by horizon")
 
 # %% [markdown]
+# ## Seven duels
+#
+# The earlier chapters suggest some matches between two models. We judge each by the *difference* in
+# mean QLIKE. It has no unit, and stays finite where a squared return is zero. Unlike a ratio, it does
+# not shrink when the target is noisy, so one yardstick serves every asset. A forecast of volatility
+# that is always 7% off loses about 0.01 more than the right one, and we take that much to matter.
+
+# %% tags=["hide-input", "result"]
+show.duels(page, findings)
+
+# %% [markdown]
 # ## From volatility to risk
 #
 # A risk desk reports two numbers. The 99% {term}`value at risk` is the loss that should be exceeded
@@ -478,6 +498,11 @@ for name in ("qlike", "mse"):
 # Passing is easy. A few violations are little evidence, and a limit read from past losses gets the
 # rate about right even for a poor forecast, whose faults show up as clusters instead. To rank the
 # models we add a joint loss for the two numbers, which the true pair minimises {cite:p}`patton2019`.
+#
+# A test that finds nothing does not show that the limits are right, so the scorecard asks for more.
+# The *tail ratio* joins how often to how far: it adds up loss over shortfall on the days of a violation,
+# and divides by the number of violations expected. It should be 1. We call the benchmark's limits about
+# right only if, at 97.5%, the whole interval of that ratio lies between a half and two.
 
 # %% tags=["hide-input", "result"]
 levels = (0.99, 0.975) if race.on_returns else ()
@@ -522,15 +547,31 @@ else:
 # ## The scorecard
 #
 # No paper ran this race, so these claims are ours: things that a reader of the earlier chapters
-# might expect. Their rules were not registered in advance. Only the first is corrected for the
-# number of tests.
+# might expect. Each is about one quantity, which has a 90% interval. With no paper's value to aim at,
+# we state the smallest effect that would matter. A claim holds if the interval rules out no effect.
+# Otherwise it fails if the interval rules out the effect that we state, and is inconclusive if not.
+# The last claim has a range instead. These rules were not registered in advance, and only the first
+# claim allows for the number of tries.
 
 # %% tags=["hide-input", "result"]
-findings = judge(race, result, list(risk.values()), daily.measure)
 page.scorecard(
-    scorecard(findings, replication=False),
+    scorecard(findings, replication=False, data="other"),
+    findings,
     about="They are this book’s own; “Paper” says how far any of the four papers went.",
 )
+
+# %% [markdown] tags=["once"]
+# ## Does the answer turn on our choices?
+#
+# We chose a benchmark, a loss, a target and a horizon, and could have chosen others. The forecasts
+# are made, so scoring them again costs little. Another window or measure means fitting again, which we
+# do one day ahead for the *quick models* alone: HAR, GARCH, GJR, RiskMetrics and their combinations.
+# Compare those races with each other, since a smaller field has a weaker best. Where a squared return
+# is zero, QLIKE's term $\ln x$ takes the smallest $x$ above zero, so that the ratio stays finite.
+
+# %% tags=["once", "hide-input"]
+reruns = quick_races(race, data, daily, window=window, zeros=zeros, rescale=rescale)
+show_forks(page, race_forks(race, reruns, seed))
 
 # %% [markdown]
 # ## Enter your own model
@@ -687,7 +728,7 @@ page.say(
 # ## Rerun this page
 #
 # Put your own tickers or files in place of the asset, and add `-p benchmark garch` to ask whether
-# anything beats GARCH. For the next trading day's numbers from every model, with no notebook, use
+# anything beats GARCH. `--sweep window 250,500,1000` runs the whole field once for each window. For the next trading day's numbers from every model, with no notebook, use
 # [`volbook forecast`](../guide/forecast.md).
 
 # %% tags=["hide-input", "result"]

@@ -89,7 +89,7 @@
 
 - title: The scorecard
   show: scorecard
-  notes: No paper ran this race, so these claims are ours.
+  notes: No paper ran this race, so these claims are ours, and so are the effects that we take to matter.
 
 - title: What to remember
   text: |

@@ -30,7 +30,7 @@ FORWARDED = {
     "replication.dynamic_copula_tables": ("papers.dynamic_copula.numbers",),
     "replication.findings": ("summary.runs", "_compat.summaries"),
     "replication.gegenbauer_sv": ("papers.gegenbauer_sv.numbers", "papers.gegenbauer_sv.claims"),
-    "replication.horse_race": ("papers.horse_race.claims",),
+    "replication.horse_race": ("papers.horse_race.claims", "_compat.horse_race"),
     "replication.horse_race_league": ("_compat.summaries",),
     "replication.mem_fic": ("papers.mem_fic.numbers", "papers.mem_fic.claims"),
     "workflows.copula_rv": ("papers.copula_rv.study",),

@@ -16,6 +16,8 @@ def _digest(races: Sequence[Run]) -> Digest:
 PAPER = Paper(
     chapter="horse-race",
     title="The horse race",
+    headline="benchmark_beaten",
+    question="Does any model forecast tomorrow’s volatility better than the benchmark?",
     remark="Where an asset has only closing prices, the benchmark HAR is at a disadvantage, since "
     "it works in logs.",
     effort=3,

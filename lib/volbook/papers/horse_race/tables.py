@@ -8,6 +8,9 @@ from volbook.display.page import Page
 from volbook.display.style import label
 from volbook.display.tables import p_value
 from volbook.display.text import listing
+from volbook.papers.horse_race.claims import DUELS
+from volbook.replication.claims import Finding, Verdict
+from volbook.replication.learnt import fragility, learnt
 from volbook.workflows.plausibility import MOST_SHORTFALL, OFTEN, beyond_experience
 from volbook.workflows.race import Race
 from volbook.workflows.race_scores import days_for_a_winner, winners
@@ -18,6 +21,7 @@ _RISK = {
     "p_independence": "p, clusters",
     "es_ratio": "Loss/ES",
     "p_es": "p, ES",
+    "tail_ratio": "Tail ratio",
     "mean_var": "Mean VaR",
     "joint_loss": "Joint loss",
     "zone": "Light, last",
@@ -71,18 +75,56 @@ def answer(page: Page, table: pd.DataFrame, benchmark: str) -> None:
             needed=days_for_a_winner(),
         )
         return
-    better = int(((table["statistic"] > 0) & (table["p_adjusted"] < 0.05)).sum())
     page.say(
-        "**The answer here.** Over {days:,} days the lowest loss belongs to **{best}**{gain}. "
-        "Allowing for the number of tries, {better} significantly better than {benchmark}, and "
-        "{kept} of the {n} cannot be told from the best.",
+        "**The answer here.** Over {days:,} days the lowest loss belongs to **{best}**{gain}, and "
+        "{kept} of the {n} models cannot be told from the best.",
         days=days,
         best=leader(table),
         gain="" if benchmark in best else f", {1 - table['ratio'].min():.1%} below the benchmark",
-        better={0: "no model is", 1: "one model is"}.get(better, f"{better} models are"),
-        benchmark=names([benchmark]),
         kept=int((table["p_set"] > 0.1).sum()),
         n=len(table),
+    )
+
+
+def headline(page: Page, finding: Finding, benchmark: str) -> None:
+    """Whether anything beats the benchmark, as the scorecard has it."""
+    sentence = {
+        Verdict.HOLDS: "some model does beat {benchmark}",
+        Verdict.FAILS: "no model beats {benchmark} by enough to matter",
+    }.get(finding.verdict, "these days do not tell whether any model beats {benchmark}")
+    page.say(
+        f"Allowing for the number of tries, **{sentence}**. {{quantity}} is {{ours}}. {{more}}",
+        benchmark=names([benchmark]),
+        quantity=finding.claim.quantity,
+        ours=finding.ours,
+        more=fragility(finding) or learnt(finding, "other") * (finding.verdict != Verdict.HOLDS),
+    )
+
+
+def duels(page: Page, findings: Iterable[Finding]) -> None:
+    """The difference in QLIKE behind each claim that one model beats another."""
+    rows = {
+        f.claim.name: (*DUELS[f.claim], e.days, e.value, e.low, e.high)
+        for f in findings
+        if f.claim in DUELS and (e := f.estimate)
+    }
+    if not rows:
+        page.say("None of these pairs is in this race.")
+        return
+    columns = ["model", "rival", "target", "horizon", "days", "difference", "low", "high"]
+    table = pd.DataFrame(list(rows.values()), pd.Index(rows, name="claim"), columns)
+    shown = table.assign(
+        model=table["model"].map(label),
+        rival=table["rival"].map(label),
+        target=table["target"].map({"measure": "Measure", "returns": "Squared returns"}),
+    )
+    page.table(
+        shown.rename(columns=str.capitalize).reset_index(drop=True),
+        "duels",
+        caption="Each model’s mean QLIKE minus its rival’s, with a 90% interval. A difference "
+        "below zero favours the model.",
+        formats=dict.fromkeys(["Difference", "Low", "High"], "z.4f"),
+        data=table,
     )
 
 
@@ -198,17 +240,20 @@ def risk(page: Page, race: Race, table: pd.DataFrame, level: float, fold: bool) 
     """The backtests at one level."""
     marked, key = _marked(race)
     days, expected = table["days"].iloc[0], table["expected"].iloc[0]
+    table = table.assign(tail_ratio=table["violations"] / expected * table["es_ratio"].fillna(0))
     shown = table.sort_values("joint_loss", kind="stable")[list(_RISK)].dropna(axis=1, how="all")
     formats = {heading: p_value for heading in _RISK.values() if heading.startswith("p, ")}
     page.table(
         shown.rename(index=label, columns=_RISK).rename(index=marked).rename_axis("Model"),
         f"risk_{100 * level:g}".replace(".", ""),
         caption=f"VaR and expected shortfall (ES) at {100 * level:g}%, in percent, over {days:,} "
-        f"days: {expected:.1f} violations are expected. The light is that of the last 250 days, "
-        "and of the worst 250. The order, by joint loss, rests on a few days and is not tested."
-        + key,
+        f"days: {expected:.1f} violations are expected. The tail ratio is the violations over "
+        "that number, times Loss/ES. The light is that of the last 250 days, and of the worst 250. "
+        "The order, by joint loss, rests on a few days and is not tested." + key,
         best={"Joint loss": "min"} if days >= days_for_a_winner() else None,
-        formats=dict.fromkeys(["Loss/ES", "Mean VaR"], ".2f") | {"Joint loss": ".3f"} | formats,
+        formats=dict.fromkeys(["Loss/ES", "Tail ratio", "Mean VaR"], ".2f")
+        | {"Joint loss": ".3f"}
+        | formats,
         fold=fold,
         data=table,
     )
