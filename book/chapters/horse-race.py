@@ -43,7 +43,7 @@ from volbook.models.har import HAR
 from volbook.papers.horse_race import figures as draw
 from volbook.papers.horse_race import tables as show
 from volbook.papers.horse_race.claims import judge
-from volbook.papers.horse_race.forks import quick_races, race_forks
+from volbook.papers.horse_race.forks import other_night, race_forks
 from volbook.replication.claims import scorecard
 from volbook.workflows.race import race_data, run_race
 from volbook.workflows.race_scores import backtests, losses, standings, turbulent, winners
@@ -564,14 +564,15 @@ page.scorecard(
 # ## Does the answer turn on our choices?
 #
 # We chose a benchmark, a loss, a target and a horizon, and could have chosen others. The forecasts
-# are made, so scoring them again costs little. Another window or measure means fitting again, which we
-# do one day ahead for the *quick models* alone: HAR, GARCH, GJR, RiskMetrics and their combinations.
-# Compare those races with each other, since a smaller field has a weaker best. Where a squared return
-# is zero, QLIKE's term $\ln x$ takes the smallest $x$ above zero, so that the ratio stays finite.
+# are made, so scoring them again costs little. HAR is quick to fit, so it also serves as the benchmark
+# with half and twice its window. For a target with the other choice about the overnight move, we
+# rescale the one-day forecasts and fit nothing again. Where a squared return is zero, QLIKE's term
+# $\ln x$ takes the smallest $x$ above zero, so that the ratio stays finite. To fit the whole field to
+# another window or measure, [sweep it](../guide/running.md).
 
 # %% tags=["once", "hide-input"]
-reruns = quick_races(race, data, daily, window=window, zeros=zeros, rescale=rescale)
-show_forks(page, race_forks(race, reruns, seed))
+other = other_night(data, daily, zeros)
+show_forks(page, race_forks(race, other, window=window, rescale=rescale, seed=seed))
 
 # %% [markdown]
 # ## Enter your own model

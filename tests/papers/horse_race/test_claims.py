@@ -12,7 +12,7 @@ from volbook.models.har import HAR
 from volbook.papers.horse_race import PAPER
 from volbook.papers.horse_race import claims as horse_race
 from volbook.papers.horse_race import tables as show
-from volbook.papers.horse_race.forks import positive_losses, race_forks
+from volbook.papers.horse_race.forks import other_night, positive_losses, race_forks
 from volbook.papers.horse_race.trials import TRIALS
 from volbook.replication.trials import error_rates, too_often
 from volbook.summary.runs import digest_of, read_runs
@@ -29,7 +29,12 @@ def planted(days=600, **means):
 
 @pytest.mark.parametrize(
     ("days", "rival", "verdict"),
-    [(600, 0.8, "holds"), (600, 1.1, "fails"), (600, 1, "inconclusive"), (200, 0, "inconclusive")],
+    [
+        (600, 0.8, "holds"),
+        (600, 1.1, "fails"),
+        (600, 1, "inconclusive"),
+        (200, 0.8, "inconclusive"),
+    ],
 )
 def test_verdicts_on_planted_losses(days, rival, verdict):
     daily = planted(days, har=1.0, rival=rival) - 1.5
@@ -99,9 +104,13 @@ def test_the_exhibits_show_the_scorecards_numbers(race, tmp_path):
 
 
 def test_the_forks_start_from_the_scorecard_and_survive_zero_returns(race):
-    found = race_forks(race, {})
+    data = volbook.load("sp500", start="2015-01-01")
+    other = other_night(data, race_data(data), "floor")
+    found = race_forks(race, other, window=250, rescale="all", seed=0)
+    assert found.choices["Benchmark"] == ["HAR", "HAR, window 125", "HAR, window 500"]
+    assert found.choices["Target"] == ["The measure", "Without the night", "Squared returns"]
     assert found.findings[found.base].ours == horse_race.judge(race, "daily_range")[0].ours
-    assert len(found.table) == 16 and found.table["estimate"].between(0.5, 1.5).all()
+    assert len(found.table) == 72 and found.table["estimate"].between(0.5, 1.5).all()
     shifted, plain = positive_losses(race, "qlike", "returns", 1), losses(race, target="returns")
     assert (shifted >= 0).all(axis=None)
     pd.testing.assert_frame_equal(shifted.diff(axis=1), plain.diff(axis=1))

@@ -1,7 +1,7 @@
-"""Whether some model beats the benchmark, under other ways to run and to score the race."""
+"""Whether some model beats the benchmark, under other ways to score the race."""
 
 import contextlib
-from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,40 +9,71 @@ import pandas as pd
 from volbook.data.asset import Asset
 from volbook.display.style import label
 from volbook.errors import InputError
+from volbook.evaluation.losses import qlike, squared_error
 from volbook.measures.daily import Daily
+from volbook.models.har import HAR
 from volbook.papers.horse_race.claims import BEATEN, best_ratio
 from volbook.replication.forks import Forks, forks
 from volbook.replication.intervals import Estimate
 from volbook.workflows.race import Race, race_data, run_race
-from volbook.workflows.race_entrants import book_entrants
+from volbook.workflows.race_scaling import scales
 from volbook.workflows.race_scores import losses
 
+#: The column of the benchmark's losses. No entrant may take this name.
+_REFERENCE = "actual"
 
-def race_forks(race: Race, reruns: dict[str, Race], seed: int = 0) -> Forks:
-    """The headline claim by loss, target, horizon and benchmark, in this race and in ``reruns``."""
-    races = {"The whole field": race} | reruns
-    choices = {
-        "Race": {name: name for name in races},
-        "Benchmark": {label(name): name for name in (race.benchmark, "har", "garch")},
-        "Loss": {"QLIKE": "qlike", "MSE": "mse"},
-        "Target": {"The measure": "measure", "Squared returns": "returns"},
-        "Horizon": {f"{h} day{'s' * (h > 1)}": h for h in race.forecasts},
-    }
 
-    @cache
-    def scored(name: str, loss: str, target: str, h: int) -> pd.DataFrame | None:
-        each = races[name]
-        if h not in each.forecasts or (target == "returns" and not _has_second_target(each)):
-            return None
+def race_forks(race: Race, other: Daily | None, *, window: int, rescale: str, seed: int) -> Forks:
+    """The headline claim by benchmark, loss, target and horizon. Only HAR is fitted again.
+
+    ``other`` is the measure with the opposite choice about the night, if the data allow one.
+    """
+    benchmarks = {label(n): (race, n) for n in (race.benchmark, "har", "garch") if n in race.models}
+    for days in (window // 2, 2 * window):
+        with contextlib.suppress(InputError):  # the series is too short, or the window is
+            alone = run_race(
+                race.daily,
+                models=[HAR()],
+                window=days,
+                forecast_days=len(race.table),
+                horizons=list(race.forecasts),
+                rescale=rescale,
+            )
+            benchmarks[f"HAR, window {days:,}"] = alone, "har"
+    targets = {"The measure": "measure"}
+    if other:
+        targets[f"{'With' if other.overnight else 'Without'} the night"] = "other"
+    if _has_second_target(race):
+        targets["Squared returns"] = "returns"
+
+    def scored(each: Race, loss: str, target: str, h: int) -> pd.DataFrame:
+        if other and target == "other":
+            return _on_another_measure(each, other.table["actual"] ** 2, loss)
         return positive_losses(each, loss, target, h)
 
-    def estimate(name: str, benchmark: str, loss: str, target: str, h: int) -> Estimate | None:
-        daily = scored(name, loss, target, h)
-        if daily is None or benchmark not in daily:
+    def estimate(benchmark: tuple[Race, str], loss: str, target: str, h: int) -> Estimate | None:
+        if target == "other" and h > 1:
             return None
-        return best_ratio(daily, benchmark, h, seed)
+        own = scored(benchmark[0], loss, target, h)[benchmark[1]]
+        daily = scored(race, loss, target, h).assign(**{_REFERENCE: own}).dropna()
+        return None if daily.empty else best_ratio(daily, _REFERENCE, h, seed)
 
-    return forks(BEATEN, choices, estimate)  # type: ignore[arg-type]
+    choices: dict[str, dict[str, Any]] = {
+        "Benchmark": benchmarks,
+        "Loss": {"QLIKE": "qlike", "MSE": "mse"},
+        "Target": targets,
+        "Horizon": {f"{h} day{'s' * (h > 1)}": h for h in race.forecasts},
+    }
+    return forks(BEATEN, choices, estimate)
+
+
+def other_night(data: Asset, daily: Daily, zeros: str) -> Daily | None:
+    """The same measure with the overnight move if it had none, and without it if it had."""
+    with contextlib.suppress(InputError):
+        other = race_data(data, measure=daily.measure, overnight=not daily.overnight, zeros=zeros)
+        if other.overnight != daily.overnight:
+            return other
+    return None
 
 
 def positive_losses(race: Race, loss: str, target: str, horizon: int) -> pd.DataFrame:
@@ -58,38 +89,13 @@ def positive_losses(race: Race, loss: str, target: str, horizon: int) -> pd.Data
     return daily.sub(np.log(outcome.clip(lower=outcome[outcome > 0].min())) + 1, axis=0)
 
 
-def quick_races(
-    race: Race, data: Asset, daily: Daily, *, window: int, zeros: str, rescale: str
-) -> dict[str, Race]:
-    """HAR, the three GARCH models and their combinations, raced again one day ahead.
-
-    The first race has the chapter's settings, and each of the others changes one. Any that the
-    data do not allow is left out.
-    """
-    models = [e.model for e in book_entrants(window, window) if e.family in ("HAR", "GARCH")]
-    settings = {"": (daily.table, window)}
-    settings |= {f", window {days:,}": (daily.table, days) for days in (window // 2, 2 * window)}
-    changes = {
-        f", {'no' if daily.overnight else 'with'} overnight": (daily.measure, not daily.overnight),
-        ", closes alone": ("squared_return", daily.overnight),
-    }
-    for name, (measure, overnight) in changes.items():
-        with contextlib.suppress(InputError):
-            other = race_data(data, measure=measure, overnight=overnight, zeros=zeros)
-            if (other.measure, other.overnight) != (daily.measure, daily.overnight):
-                settings[name] = other.table, window
-    races = {}
-    for name, (table, days) in settings.items():
-        with contextlib.suppress(InputError):
-            races[f"Quick models{name}"] = run_race(
-                table,
-                models=models,
-                window=days,
-                forecast_days=len(race.table),
-                horizons=[1],
-                rescale=rescale,
-            )
-    return races
+def _on_another_measure(race: Race, variance: pd.Series, loss: str) -> pd.DataFrame:
+    """One-day losses, once the race's forecasts are rescaled to another daily variance."""
+    own = race.history[race.models] ** 2
+    outcome = variance.reindex(own.index)
+    rescaled = own * scales(outcome, own, 1)
+    daily = (qlike if loss == "qlike" else squared_error)(outcome, rescaled)
+    return daily.loc[race.table.index].dropna()
 
 
 def _has_second_target(race: Race) -> bool:
