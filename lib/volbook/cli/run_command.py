@@ -7,9 +7,10 @@ from typing import Any
 
 from volbook.cli.reading_flags import add_reading_flags, reading_options
 from volbook.cli.shared_flags import add_shared_flags, parameters_of
+from volbook.errors import InputError
 from volbook.publish.chapters import chapter_names, chapter_path, simulation_path
 from volbook.publish.parameters import DATA_PARAMETERS, read_parameters
-from volbook.publish.specs import OUT, exit_status
+from volbook.publish.specs import MOST_SWEPT, OUT, exit_status
 
 
 def register(subparsers: Any) -> None:
@@ -30,6 +31,15 @@ def register(subparsers: Any) -> None:
     add_shared_flags(parser, "--pair-with", "--invert-pair", "--start", "--end")
     add("--label", metavar="NAME", help="joins the folder's name, to keep runs side by side")
     add_shared_flags(parser, "-p")
+    add(
+        "--sweep",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "V1,V2"),
+        help="one run for each value of a parameter, or of start or end; repeat it for every "
+        f"combination, up to {MOST_SWEPT} runs in all",
+    )
     add("--model", metavar="FILE.py:NAME", action="append", help="enter your model in horse-race")
     add("--lesson", action="store_true", help="keep the simulations and exercises in the report")
     add("--out", metavar="DIR", default=OUT, help="where run folders go (default: %(default)s)")
@@ -49,10 +59,14 @@ def _run(args: argparse.Namespace) -> int:
     from volbook.publish.progress import printable
     from volbook.publish.request import prepare, request
 
+    names = [name for name, _ in args.sweep]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"--sweep {twice[0]} is given twice. Put all its values after one flag.")
     specs = request(
         args.chapter,
         [*args.assets, *(asset for file in args.lists for asset in read_assets(file))],
         paper=args.paper,
+        sweep=dict(args.sweep),
         pair_with=args.pair_with,
         start=args.start,
         end=args.end,

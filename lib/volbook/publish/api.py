@@ -81,6 +81,7 @@ def run(
     end: Any = None,
     label: str | None = None,
     parameters: Mapping[str, Any] | None = None,
+    sweep: Mapping[str, Any] | None = None,
     lesson: bool = False,
     out: str | Path = OUT,
     jobs: int | None = None,
@@ -94,6 +95,7 @@ def run(
     ``asset`` is a file, a catalog name, a Yahoo ticker, a run folder or a DataFrame, and the result
     is a :class:`Run`. A list of assets runs in parallel and gives a list. ``paper=True`` takes the
     closest data to the paper's and its settings, and gives a list if that needs several runs.
+    So does ``sweep={"window": [250, 500]}``, which runs every combination of such values.
 
     The chapter's parameters go in ``parameters`` or directly as keywords. Other keywords are the
     reading options of :func:`volbook.load`, and the named ones are the flags of ``volbook run``.
@@ -121,6 +123,7 @@ def run(
         chapter,
         assets,
         paper=paper,
+        sweep=sweep,
         pair_with=pair_with,
         start=start,
         end=end,
@@ -165,6 +168,7 @@ def _check_types(given: Mapping[str, Any]) -> None:
             lambda v: isinstance(v, str | None) or number(v, numbers.Integral),
         ),
         "parameters": ('a dict, such as {"window": 250}', lambda v: v is None or names(v)),
+        "sweep": ('a dict, such as {"window": [250, 500]}', lambda v: v is None or names(v)),
         "jobs": ("a whole number, or None", lambda v: v is None or number(v, numbers.Integral)),
         "timeout": ("a number of seconds", lambda v: number(v, numbers.Real)),
         "scheduler": (

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from urllib.parse import quote
 
-from volbook.display.text import counted, csv_text
+from volbook.display.text import counted, csv_text, listing
 from volbook.papers import papers
 from volbook.publish.folders import Store
 from volbook.publish.html import document
@@ -15,6 +15,7 @@ from volbook.replication.runs import read_run
 from volbook.summary.batch import index_body, scorecards
 from volbook.summary.pooling import pooled_table, pools
 from volbook.summary.runs import digest_of
+from volbook.summary.sweep import FIGURE_FILE, TABLE_FILE, Sweep
 
 _FILES = ("index.html", "scorecards.csv", "pooled.csv")
 _ENDINGS: dict[Status, str] = {
@@ -29,7 +30,8 @@ def check_room(specs: Sequence[Spec], out: str | Path) -> None:
     """Refuse, before the batch starts, if its closing files would replace someone else's."""
     chapters = {Path(spec.chapter).stem for spec in specs if isinstance(spec, RunSpec)}
     digests = [each.digest_file for name, each in papers().items() if name in chapters]
-    Store(Path(out)).check_group("batch", [*_FILES, *filter(None, digests)])
+    swept = [TABLE_FILE, FIGURE_FILE] * _is_sweep(specs[0])
+    Store(Path(out)).check_group("batch", [*_FILES, *filter(None, digests), *swept])
 
 
 def summarise(outcomes: Sequence[Outcome], out: str | Path) -> Path:
@@ -55,10 +57,26 @@ def summarise(outcomes: Sequence[Outcome], out: str | Path) -> Path:
                 digests[chapter] = digest
                 files[paper.digest_file] = csv_text(digest.table, index=False)
         files["pooled.csv"] = csv_text(pooled_table(found := pools(runs)), index=False)
-        body = index_body(runs, failures, digests, found, tally)
+        sweep = Sweep(runs, len(failures)) if runs and _is_sweep(outcomes[0].spec) else None
+        body = index_body(runs, failures, digests, found, tally, sweep.html if sweep else "")
         files["index.html"] = document("volbook runs", body)
-        store.write_group("batch", {n: text.encode(errors="replace") for n, text in files.items()})
+        swept = _sweep_files(sweep) if sweep else {}
+        texts = {name: text.encode(errors="replace") for name, text in files.items()}
+        store.write_group("batch", texts | swept)
+    if sweep:
+        note(f"{sweep.sentence}\nAcross the settings: {listing(str(store.out / n) for n in swept)}")
     return store.out / "index.html"
+
+
+def _is_sweep(spec: Spec) -> bool:
+    return isinstance(spec, RunSpec) and bool(spec.sweep)
+
+
+def _sweep_files(sweep: Sweep) -> dict[str, bytes]:
+    from volbook.display.page import png
+
+    files = {TABLE_FILE: csv_text(sweep.table, index=False).encode(errors="replace")}
+    return files | ({FIGURE_FILE: png(figure)} if (figure := sweep.figure()) else {})
 
 
 def _address(folder: Path) -> str:

@@ -34,7 +34,7 @@ def digest(*parts: str | bytes) -> str:
     return total.hexdigest()
 
 
-def safe_name(text: str) -> str:
+def safe_name(text: str, longest: int = _LONGEST) -> str:
     """``text`` as a folder name that needs no quoting in any shell or file system.
 
     >>> [safe_name(name) for name in ("EURUSD=X", "^GSPC", "0700.HK", "../a b", "CON")]
@@ -42,7 +42,7 @@ def safe_name(text: str) -> str:
     """
     name = re.sub(r"[^\w.-]+", "_", unicodedata.normalize("NFC", text))
     name = re.sub(r"([-.])\1+", r"\1", name).strip("._-")
-    name = name.encode()[:_LONGEST].decode(errors="ignore").rstrip("._-") or "asset"
+    name = name.encode()[:longest].decode(errors="ignore").rstrip("._-") or "asset"
     return f"{found[0]}_{name[found.end() :]}" if (found := _RESERVED.match(name)) else name
 
 

@@ -17,6 +17,8 @@ from volbook.publish.worker import Job, read_files, versions
 from volbook.replication.runs import read_record
 
 _PACKAGE = Path(__file__).resolve().parents[1]
+#: A sweep's label holds all its settings, so it gets more of the folder's name than another.
+_LONGEST_SETTING = 96
 
 
 def page_job(spec: PageSpec) -> Job:
@@ -83,7 +85,11 @@ def run_job(spec: RunSpec) -> Job:
     if "partner" in assets:
         chosen["pair_with"] = assets["partner"].name
     parameters = {name: value for name, value in chosen.items() if name in declared} | parameters
-    names = [asset.name for asset in assets.values()] + ([spec.label] if spec.label else [])
+    names = [safe_name(asset.name) for asset in assets.values()]
+    if spec.label:
+        names.append(
+            safe_name(spec.label, _LONGEST_SETTING) if spec.sweep else safe_name(spec.label)
+        )
     titles = [
         asset.title + (", inverted" if left.get(INVERSIONS[role]) else "")
         for role, asset in assets.items()
@@ -92,10 +98,11 @@ def run_job(spec: RunSpec) -> Job:
     record: dict[str, Any] = {
         "format": 1,
         "chapter": source.stem,
-        "name": "--".join(safe_name(name) for name in names),
+        "name": "--".join(names),
         "title": " and ".join(titles),
         "label": spec.label,
         "lesson": spec.lesson,
+        "sweep": dict(spec.sweep),
         "parameters": {name: each.default for name, each in declared.items()} | parameters,
         "reading": earlier.get("reading", {}) | _options(here),
         "data": _describe(assets["asset"], identities[0]),

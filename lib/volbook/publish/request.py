@@ -19,13 +19,19 @@ from volbook.publish.parameters import (
 )
 from volbook.publish.plan import read_plan
 from volbook.publish.specs import PageSpec, RunSpec, Spec, check_limits
+from volbook.publish.sweep import swept
 from volbook.replication.runs import read_record
 
 
 def request(
-    chapter: str, assets: Sequence[Any], *, paper: bool = False, **settings: Any
+    chapter: str,
+    assets: Sequence[Any],
+    *,
+    paper: bool = False,
+    sweep: Mapping[str, Any] | None = None,
+    **settings: Any,
 ) -> Sequence[Spec]:
-    """One spec an asset. ``settings`` are fields of :class:`RunSpec`.
+    """One spec for each asset and setting of the ``sweep``. ``settings`` are a RunSpec's fields.
 
     The paper's runs, and an earlier run folder of this chapter, bring settings of their own; those
     given here override them.
@@ -33,7 +39,7 @@ def request(
     if source := simulation_path(chapter):
         parameters = settings.pop("parameters", {})
         paired = settings.pop("pair_with", None) is not None
-        if paper or assets or paired or any(settings.values()):
+        if paper or assets or paired or sweep or any(settings.values()):
             raise InputError(f"{chapter} simulates its data, and takes only -p NAME VALUE.")
         check_parameters(chapter, read_parameters(source), parameters)
         return [PageSpec(chapter, parameters, source=source, report=True)]
@@ -60,7 +66,10 @@ def request(
         check(specs[-1])
     if any(spec.pair_with is None and spec.reading.get("invert_pair") for spec in specs):
         idle.warn("--invert-pair", "there is no second asset. --invert inverts the first")
-    idle.warn_of_lesson(chapter, given.get("lesson", False), given.get("parameters", {}))
+    parameters = list(given.get("parameters", {}))
+    if sweep:
+        specs = swept(specs, sweep, [*parameters, *(n for n in ("start", "end") if given.get(n))])
+    idle.warn_of_lesson(chapter, given.get("lesson", False), [*parameters, *(sweep or ())])
     return [idle.without_idle_inversion(spec) for spec in specs]
 
 

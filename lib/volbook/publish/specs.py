@@ -10,6 +10,8 @@ from volbook.errors import InputError
 OUT = "_build/runs"
 TIMEOUT = 3600.0  # seconds
 MOST_JOBS = 10_000
+#: The most runs in one sweep, over all its assets.
+MOST_SWEPT = 200
 #: The checksums of a folder's files. They are kept in it, so that it can be moved or copied.
 RECORD = ".volbook.json"
 
@@ -21,7 +23,7 @@ class RunSpec:
     """One chapter on one asset: a name, a path, a DataFrame or a loaded asset.
 
     ``reading`` holds the options of :func:`volbook.load`. ``lesson`` keeps the cells tagged
-    ``once``, which do not depend on the asset.
+    ``once``, which do not depend on the asset. ``sweep`` repeats those settings that a sweep chose.
     """
 
     chapter: str
@@ -33,6 +35,7 @@ class RunSpec:
     parameters: Mapping[str, Any] = field(default_factory=dict)
     reading: Mapping[str, Any] = field(default_factory=dict)
     lesson: bool = False
+    sweep: Mapping[str, Any] = field(default_factory=dict)
 
     def __str__(self) -> str:
         assets = " and ".join(_named(a) for a in (self.asset, self.pair_with) if a is not None)

@@ -41,6 +41,7 @@ def index_body(
     digests: Mapping[str, Digest],
     found: Sequence[Pool],
     tally: str,
+    sweep: str = "",
 ) -> str:
     """The body of ``index.html``. ``failures`` names each run that was not made, with the cause."""
     parts = []
@@ -53,6 +54,7 @@ def index_body(
     if rows := [[_link(run), escape(text)] for run in runs for text in run.warnings]:
         table = _table("What should make you doubt a run", ["Report", "Warning"], rows, 2)
         parts += ["<h2>Warnings</h2>", table]
+    parts.append(sweep)
     for chapter in dict.fromkeys(run.chapter for run in runs):
         own = [run for run in runs if run.chapter == chapter]
         parts.append(f"<h2>{escape(chapter)}</h2>")

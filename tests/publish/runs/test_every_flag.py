@@ -25,6 +25,7 @@ VALUES = {
     "--end": "2020-02-10",
     "--label": "x",
     "-p": "window 300",
+    "--sweep": "start 2020-01-10,2020-01-20",
     "--model": "mine.py:f",
     "--out": "elsewhere",
     "--jobs": "2",
@@ -45,7 +46,7 @@ MODES = {
     "run tiny.py --paper": ("--from --pair-with", "--invert-pair --jobs"),
     "run gegenbauer-sv-simulation": (
         "--from --paper --pair-with --invert-pair --start --end --label -p --model --lesson "
-        "--sheet --invert",
+        "--sheet --invert --sweep",
         "--jobs --resume",
     ),
     "export handouts --chapter tiny.py": ("--pair-with", "--invert-pair --edition --jobs"),
@@ -137,6 +138,7 @@ def test_no_flag_is_ignored(observe, mode):
         ("run tiny.py a.csv -p model mine.py:g --model mine.py:f", "-p model mine.py:g has no"),
         ("run tiny.py a.csv --label ''", "--label has no effect"),
         ("run taught.py a.csv -p draws 5", "draws has no effect"),
+        ("run taught.py a.csv --sweep draws 5,6", "draws has no effect"),
         ("export handouts --chapter copulas tiny.py --end 2020-02-01", "In the primer, --end"),
         ("export slides --chapter tiny.py --asset a.csv a.csv", "listed twice"),
     ],
@@ -200,6 +202,7 @@ WRONG = {
     "start": [[2020], object()],
     "label": [["a"], True],
     "parameters": [["window"], {1: 2}, "window=3"],
+    "sweep": [["window"], "window 1,2", {"window": 1}, {"window": {1, 2}}],
     "lesson": ["no"],
     "out": [3, None, "a\0b"],
     "jobs": ["2", 1.5, True],
