@@ -76,7 +76,7 @@ def _listed(name: str, values: Any) -> Any:
                 f"--sweep {name} {text!r} has an empty value. Write the values with commas between "
                 "them and no spaces, as in 250,500."
             )
-    elif not (isinstance(values, list | tuple | range) or getattr(values, "ndim", 0)):
+    elif not (isinstance(values, list | tuple | range) or getattr(values, "ndim", 0) > 0):
         raise InputError(f"The values of {name} to sweep must be a list, not {values!r:.60}.")
     if len(values) < 2:
         flag = f"--{name}" if name in _DATES else f"-p {name}"
