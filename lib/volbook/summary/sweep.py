@@ -14,7 +14,7 @@ from volbook.display.evidence import KEY, Axis, Line, forest_html
 from volbook.display.tables import anchor
 from volbook.display.text import counted, listing
 from volbook.papers import paper_of
-from volbook.replication.claims import VERDICTS, Finding, finding_in, written
+from volbook.replication.claims import VERDICTS, Finding, Verdict, finding_in, written
 from volbook.replication.runs import Run, read_card
 
 if TYPE_CHECKING:
@@ -52,7 +52,10 @@ class Sweep:
 
     @cached_property
     def _claims(self) -> dict[str, dict[tuple[str, ...], list[tuple[Run, Finding]]]]:
-        """Each claim's findings by asset, the headline's first. An asset's key ends in its name."""
+        """The findings by claim, the headline first, and by asset, whose key ends in its name.
+
+        A claim that applies in no run is left out.
+        """
         found: dict[str, Any] = {paper_of(run.chapter).headline: {} for run in self.runs}
         for run in self.runs:
             label = run.label.removesuffix(setting(run.record["sweep"])).removesuffix(", ")
@@ -63,7 +66,11 @@ class Sweep:
                 if row["verdict"] in VERDICTS:
                     assets = found.setdefault(row["claim"], {})
                     assets.setdefault(asset, []).append((run, finding_in(row)))
-        return {claim: assets for claim, assets in found.items() if assets}
+        return {
+            claim: assets
+            for claim, assets in found.items()
+            if any(f.verdict != Verdict.NOT_APPLICABLE for own in assets.values() for _, f in own)
+        }
 
     @property
     def table(self) -> pd.DataFrame:
@@ -93,7 +100,7 @@ class Sweep:
             return f"No verdict turns on the sweep.{left_out}"
         return (
             f"The verdict turns on the sweep for {len(turns)} of "
-            f"{counted(len(self._claims), 'claim')}: {'; '.join(turns)}.{left_out}"
+            f"{counted(len(self._claims), 'tested claim')}: {'; '.join(turns)}.{left_out}"
         )
 
     @property
@@ -172,7 +179,7 @@ def _forest(lines: Sequence[Line]) -> "Figure":
         name = "What we take to matter" if claim.stated else "The paper"
         axes.axvline(claim.paper_value, color=PALETTE["blue"], ls="--", linewidth=1, label=name)
         figure.legend(loc="outside lower center", ncols=2)
-    # The axes are narrow, and a user's text must not be read as mathematics.
+    # A user's text must not be read as mathematics.
     plain: dict[str, Any] = {"parse_math": False, "fontsize": 9}
     rows, names = range(len(lines)), [line.name for line in lines]
     figure.set_figwidth(max(7.6, 5.6 + 0.075 * max(map(len, names))))
