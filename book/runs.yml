@@ -7,6 +7,7 @@
 copula-rv:
   paper:
     - {asset: sp500-rv, end: 2006-12-29, label: paper, lesson: true}
+    - {asset: spy-rv, end: 2006-12-29, label: paper}
   core: [sp500, nasdaq, wti, ecb-eurusd, ecb-usdjpy, ecb-gbpusd, ecb-usdchf, ecb-audusd]
   full:
     - sp500-oxford
@@ -42,6 +43,10 @@ copula-rv:
     - v-rv
     - vz-rv
     - wmt-rv
+    - aa-taq
+    - bac-taq
+    - dd-taq
+    - xom-taq
 
 mem-fic:
   paper:

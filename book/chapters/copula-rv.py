@@ -27,7 +27,7 @@ following_night = False  # as in the paper, add the night after each day, not th
 zeros = "floor"  # a measure of zero: floor (the smallest recent value) or drop
 ties = "max"  # the rank of tied values: max, as in the paper, or average
 har_lags = [1, 5, 22]  # the days that HAR averages over
-har_correction = False  # make HAR forecast the mean, not the median
+har_correction = False  # use corrected HAR in the paper's Table 1 too
 seed = 0  # for the simulations and the bootstrap
 
 # %% tags=["hide-input"]
@@ -35,20 +35,20 @@ import numpy as np
 import pandas as pd
 
 import volbook
-from volbook.copulas import Clayton, Gaussian, Gumbel, pseudo_observations
+from volbook.copulas import Clayton, Gaussian, Gumbel, Student, pseudo_observations
 from volbook.display import Page, label
+from volbook.display.forks import show_forks
 from volbook.display.marks import keep_forecasts
 from volbook.display.text import listing
-from volbook.evaluation.comparison import diebold_mariano
 from volbook.evaluation.exceedance import exceedance, normal_exceedance, rolling_exceedance
 from volbook.evaluation.losses import squared_error
 from volbook.models import rolling_forecast
 from volbook.models.har import HAR
 from volbook.models.markov import CopulaHAR, CopulaMarkov, predictive, simulate_chain
+from volbook.papers.copula_rv import chain, study, tables
 from volbook.papers.copula_rv import claims as paper
 from volbook.papers.copula_rv import figures as draw
-from volbook.papers.copula_rv import study, tables
-from volbook.replication.claims import by_threshold, scorecard
+from volbook.replication.claims import scorecard, written
 from volbook.workflows import prepare
 
 page = Page()
@@ -95,24 +95,22 @@ page.figure(
 )
 
 # %% tags=["hide-input", "result"]
-preview = roll([har, corrected, CopulaMarkov(["gumbel"], ties=ties), repaired]).table
-loss = squared_error(preview["actual"], preview)
-fair = loss["gumbel"].mean() / loss["har_corrected"].mean()
-verdict = by_threshold(diebold_mariano(loss["har"], loss["gumbel"]).statistic)
-outcome = {"holds": "The copula wins", "fails": "HAR wins"}.get(verdict, "Neither clearly wins")
-if verdict == "holds" and fair >= 1:
-    outcome = "The copula wins only against a biased benchmark"
+preview = roll([HAR(har_lags), corrected, CopulaMarkov(["gumbel"], ties=ties), repaired]).table
+headline = paper.beats_har(preview, seed=seed)
+outcomes = {"holds": "The copula wins", "fails": "The paper's gain does not appear"}
 page.say(
-    "**The answer here.** {outcome}: over {days:,} days, the paper's favourite copula, Gumbel, "
-    "has {gumbel:.2f} times the mean squared error of the HAR regression. {bias} Giving the copula "
-    "HAR's month of memory moves the first ratio to {ours:.2f}.",
-    bias="HAR is corrected here for its habit of forecasting low."
-    if har_correction
-    else f"Once HAR is corrected for its habit of forecasting low, the ratio is {fair:.2f}.",
-    outcome=outcome,
+    "**The answer here.** {outcome}: over {days:,} days, the paper's favourite copula, Gumbel, has "
+    "**{ratio.value:.2f}** times the mean squared error of HAR (90% interval {ratio.low:.2f} to "
+    "{ratio.high:.2f}). The paper has 0.90. Our HAR is corrected for its habit of forecasting low; "
+    "against plain HAR the ratio is {plain:.2f}. Giving the copula HAR's month of memory moves the "
+    "first ratio to {ours:.2f}.",
+    outcome="HAR wins"
+    if headline.estimate.low > 1
+    else outcomes.get(headline.verdict, "These data cannot tell"),
     days=len(preview),
-    gumbel=loss["gumbel"].mean() / loss["har"].mean(),
-    ours=loss["copula_har"].mean() / loss["har"].mean(),
+    ratio=headline.estimate,
+    plain=paper.error_ratio(preview, "gumbel", "har").value,
+    ours=paper.beats_har(preview, "copula_har", seed).estimate.value,
 )
 if har.lags != (1, 5, 22):
     page.say(
@@ -343,7 +341,9 @@ page.table(
 #
 # Undoing the logarithm holds a trap. The exponential of this forecast estimates the *median* of
 # $y_t$, which lies below its mean, and the more so the noisier the measure. *Corrected* HAR aims at
-# the mean: it multiplies by the window's average of $\exp(e_t)$ {cite:p}`duan1983`.
+# the mean: it multiplies by the window's average of $\exp(e_t)$ {cite:p}`duan1983`. The copulas
+# aim at the mean too, and squared errors reward that, so **corrected HAR is our benchmark**. The
+# paper mentions no correction, so where we reproduce its Table 1 we keep *plain* HAR.
 #
 # Against HAR stand nine copulas. In all of them like follows like, but they differ in their
 # {term}`tail dependence`: whether the link survives on the most extreme days.
@@ -362,7 +362,7 @@ page.table(
 # $\theta_t = \theta_0 + \theta_1 u_{t-1} u_{t-2}$.
 #
 # Every day, each model is fitted afresh on a {term}`rolling window` and forecasts the next day.
-# Three more ride along for later use: corrected HAR, the survival Gumbel, and a model of our own.
+# Two more ride along for later use: the survival Gumbel, and a model of our own.
 
 # %%
 contestants = [har, CopulaMarkov(ties=ties), corrected]
@@ -384,7 +384,6 @@ ours, our_errors = study.evaluate(forecasts)
 # %% tags=["hide-input", "result"]
 printed, printed_errors = tables.table_one()
 keep_forecasts(page, forecasts, daily.table)
-page.comparison(tables.comparison(ours, our_errors))
 at_bound = result.details.filter(like="_at_bound").sum()
 at_bound = at_bound[at_bound > 0].rename(lambda name: label(name.removesuffix("_at_bound")))
 page.say(
@@ -401,26 +400,48 @@ page.say(
     bounds=listing(f"{name} {count:,}" for name, count in at_bound.items()),
 )
 page.figure(
-    draw.accuracy(ours["MSPE"], printed["MSPE"]),
+    draw.accuracy(ours["MSPE"], printed["MSPE"], "har_corrected"),
     "accuracy",
-    caption="Each copula’s mean squared error as a multiple of HAR’s, here and in the paper.",
+    caption="Each copula’s mean squared error as a multiple of corrected HAR’s, and in the paper "
+    "as a multiple of its HAR’s.",
     alt="Dot plot of nine copulas’ relative errors, with this run and the paper side by side.",
 )
+samples = (
+    f"Ours: {data.title}, {forecasts.index[0]:%Y} to {forecasts.index[-1]:%Y}. "
+    "Paper: S&P 500 futures, 1997 to 2006."
+)
+which_har = f"Our HAR here is {'corrected' if har_correction else 'plain'} HAR."
 
 
-def show(name, columns, caption, **options):
-    errors = tables.errors_beside(our_errors, printed_errors, columns)
-    page.table(tables.beside(ours, printed, columns), name, caption=caption, se=errors, **options)
+def show(name, columns, caption, more=(), **options):
+    errors = tables.errors_beside(our_errors, printed_errors, columns, more)
+    table = tables.beside(ours, printed, columns, more)
+    page.table(table, name, caption=f"{caption} {which_har} {samples}", se=errors, **options)
 
 
 show(
     "accuracy",
     ["MSPE", "DM", "ME"],
-    "Accuracy and bias (paper’s Table 1). MSPE is the mean squared error. A DM statistic above "
-    "1.645 beats HAR by more than luck. A positive mean error is a forecast that runs low. "
-    "Standard errors are in brackets; ours allow for serial correlation.",
+    "Accuracy and bias (paper’s Table 1). MSPE is the mean squared error. A positive DM statistic "
+    "favours the row over HAR. A positive mean error is a forecast that runs low. Standard errors "
+    "are in brackets; ours allow for serial correlation.",
+    more=["har_corrected"],
     best={"MSPE": "min"},
     formats={"MSPE": ".2f", "DM against HAR": ".2f", "Mean error": ".3f"},
+)
+
+# %% [markdown]
+# Five of the paper's claims are about ratios of these errors. To see how sure each ratio is, we
+# resample the days in blocks, which keeps stormy spells together.
+
+# %% tags=["hide-input", "result"]
+ratios = paper.ratios(forecasts, preview["har"], seed)
+page.table(
+    ratios,
+    "ratios",
+    caption="Ratios of mean squared errors. Below 1, the first model is the more accurate. The "
+    f"paper has one HAR, which we set beside both of ours. {samples}",
+    formats=".3f",
 )
 
 # %% [markdown]
@@ -441,8 +462,8 @@ page.say(
 # follows one exactly.
 
 # %% tags=["once"]
-chain = simulate_chain(Gumbel(2.5), 10_000, seed=seed)[:, 0]
-world = pd.DataFrame({"actual": np.quantile(y, chain)})  # our data's values, in a Gumbel order
+path = simulate_chain(Gumbel(2.5), 10_000, seed=seed)[:, 0]
+world = pd.DataFrame({"actual": np.quantile(y, path)})  # our data's values, in a Gumbel order
 rivals = rolling_forecast(CopulaMarkov(["gaussian", "gumbel"]), world, window=window).table
 penalty = squared_error(rivals["actual"], rivals).mean()
 
@@ -453,7 +474,7 @@ page.say(
     "which has no tail dependence either, is only 9% behind its Gumbel.",
     rho=np.log(world["actual"]).autocorr(),
     ratio=(ratio := penalty["gaussian"] / penalty["gumbel"]),
-    moral="So the wrong tails alone do not double it, and we cannot say what did."
+    moral="So the wrong tails alone do not double it. We try a guess below."
     if ratio < 1.5
     else "So with values as skewed as these, the wrong tails do cost a great deal.",
 )
@@ -482,12 +503,17 @@ show(
     formats=".3f",
     fold=True,
 )
-page.say(
-    "Regressing outcomes on Gumbel's forecasts gives an intercept of {row[mz_b0]:.2f} and a slope "
-    "of {row[mz_b1]:.2f}, where 0 and 1 are ideal. With both forecasts in the regression, HAR "
-    "gets a weight of {row[enc_b1]:.2f} and Gumbel {row[enc_b2]:.2f}.",
-    row=ours.loc["gumbel"],
+calibration = paper.calibration(forecasts, seed)
+page.table(
+    calibration,
+    "calibration",
+    caption="Could Gumbel’s forecasts be improved? Ideally the first row is 0 and the second 1. "
+    "The weights are the slopes of the encompassing regression; we read the paper’s in swapped "
+    f"order. {samples}",
+    formats=".3f",
 )
+compared = tables.comparison(ours, our_errors)
+page.comparison(tables.key_quantities(ratios, calibration), compared)
 
 # %% [markdown]
 # ### Does the ranking hold over time?
@@ -498,11 +524,12 @@ page.say(
 # %% tags=["hide-input", "result"]
 span = min(500, len(forecasts) // 2)
 moving = losses.rolling(span).mean().dropna()
+ahead = (moving["gumbel"] < moving["har_corrected"]).mean()
 page.figure(
-    draw.rolling_accuracy(forecasts["actual"], losses, span),
+    draw.rolling_accuracy(forecasts["actual"], losses, span, "har_corrected"),
     "rolling_accuracy",
     caption=f"Accuracy over moving windows of {span} forecasts (paper’s Figure 6). Gumbel is ahead "
-    f"of HAR, below the line, in {(moving['gumbel'] < moving['har']).mean():.0%} of them.",
+    f"of corrected HAR, below the line, in {ahead:.0%} of them.",
     alt="Three panels over time: the copulas’ error relative to HAR’s, HAR’s error beside the "
     "variance of volatility, and mean volatility.",
 )
@@ -519,15 +546,19 @@ page.figure(
 
 # %% tags=["hide-input", "result"]
 measures = study.across_measures(data, daily, forecasts, measured, contestants, window)
-shown = tables.measures_table(measures)
+contest = tables.measures_table(measures)
+shown = contest.drop(columns=["Gumbel ÷ HAR", "DM"])
+agreement = paper.measures_agree(measures, seed)
+gap = f" {agreement.claim.quantity} is {agreement.ours}." if agreement.estimate else ""
 page.table(
     shown,
     "measures",
-    caption="The contest under each measure, on the days that they share. Ratios are of MSPEs. "
-    "Agreement is 1 when the ten models finish in the same order as in the first row."
+    caption="The contest under each measure, on the days that they share. The ratio is of MSPEs. "
+    f"Agreement is 1 when the paper’s ten models finish in the same order as in the first row.{gap}"
     if len(measures) > 1
     else "These data and settings give only one usable measure, so there is nothing to compare.",
     formats=dict.fromkeys(shown.select_dtypes(float), ".2f"),
+    data=contest,
 )
 
 # %% [markdown]
@@ -537,9 +568,12 @@ page.table(
 # simulate series with a constant $\theta$ and estimate it in the same way. Wandering beyond that
 # shows that a constant Gumbel chain is the wrong model. It does not show why: slow swings in the
 # level of volatility would have the same effect as a moving parameter.
+#
+# To size the drift we turn $\theta$ into Kendall's tau, $1 - 1/\theta$, a rank correlation. We take
+# its standard deviation over windows that do not overlap, and remove what chance would give.
 
 # %% tags=["hide-input", "result"]
-drift, band = study.drift(y.iloc[-len(forecasts) - window :], window, seed, ties)
+drift, band = chain.drift(y.iloc[-len(forecasts) - window :], window, seed, ties)
 estimates = result.details["gumbel_theta"]
 page.figure(
     draw.drift(estimates, band),
@@ -548,6 +582,14 @@ page.figure(
     f"{1 - estimates.between(*band).mean():.0%} of days, against up to 10% for a constant one.",
     alt="The rolling estimate of the Gumbel parameter over a grey horizontal band.",
 )
+if drift:
+    page.table(
+        tables.estimates({"Standard deviation of Kendall’s tau, beyond chance": (drift, np.nan)}),
+        "drift",
+        caption=f"The drift between {drift.days // window} separate windows. A constant θ gives so "
+        f"wide a spread with a chance of {drift.p_none:.3f}.",
+        formats=".3f",
+    )
 
 # %% [markdown]
 # ### Can one day of memory look like many?
@@ -558,14 +600,24 @@ page.figure(
 # Gumbel copula to the whole series, simulate it, and compare autocorrelations.
 
 # %% tags=["hide-input", "result"]
-memory, curves = study.memory(y, seed, ties)
+memory = chain.memory_of(y, ties)
 page.figure(
-    draw.memory(curves),
+    draw.memory(chain.memory_curves(y, memory.theta, seed)),
     "memory",
     caption=f"Autocorrelation of log volatility. At lags of one to three months it averages "
-    f"{memory.observed:z.2f} in the data and {memory.simulated.mean():z.2f} in series simulated "
-    "from the fitted copula. AR(1) is a regression on the last day alone.",
+    f"{memory.data.value:z.2f} in the data and {memory.chain:z.2f} under the fitted copula. AR(1) "
+    "is a regression on the last day alone.",
     alt="Autocorrelation by lag, up to 100 days, of the data, a Gumbel chain and a linear AR(1).",
+)
+remembered = {"In the data": (memory.data, np.nan)}
+if paper.mimics_long_memory(memory).estimate:
+    remembered["The Gumbel model’s share of that"] = (memory.share, np.nan)
+page.table(
+    tables.estimates(remembered),
+    "memory",
+    caption="The mean autocorrelation at lags of 22 to 66 days. A share of 1 would reproduce it. "
+    "An interval needs about four years of data.",
+    formats="z.3f",
 )
 
 # %% [markdown]
@@ -583,7 +635,7 @@ page.figure(
 
 # %%
 month = (y.rolling(22).mean() / y).shift().loc[forecasts.index]  # known the evening before
-errors = forecasts[["gumbel", "har", "copula_har"]].rsub(forecasts["actual"], axis=0)
+errors = forecasts[["gumbel", "har_corrected", "copula_har"]].rsub(forecasts["actual"], axis=0)
 
 # %% tags=["hide-input", "result"]
 page.figure(
@@ -593,7 +645,7 @@ page.figure(
     "with the last day. A model that uses the month well has a flat line. A rising line forecasts "
     "too high after one wild day, and too low after one quiet day. Our model is the Gumbel copula "
     "fed with HAR’s summary of the month.",
-    alt="Mean forecast error of Gumbel, HAR and our repaired model against the ratio of the past "
+    alt="Mean forecast error of Gumbel, corrected HAR and our model against the ratio of the past "
     "month’s volatility to the last day’s.",
 )
 
@@ -604,7 +656,7 @@ page.figure(
 # %%
 one_day = roll(HAR([1], bias_correction=True, name="one_day")).table
 losses["one_day"] = squared_error(one_day["actual"], one_day["one_day"])
-relative = losses.mean() / losses["har"].mean()
+relative = losses.mean() / losses["har_corrected"].mean()
 
 # %% tags=["hide-input", "result"]
 square = pd.DataFrame(
@@ -615,25 +667,40 @@ square = pd.DataFrame(
 page.table(
     square,
     "shape_or_memory",
-    caption="MSPE as a multiple of HAR’s. Reading across changes the memory, and reading down the "
-    "shape. All four models aim at the mean.",
+    caption="MSPE as a multiple of corrected HAR’s. Reading across changes the memory, and reading "
+    "down the shape. All four models aim at the mean.",
     formats=".3f",
 )
-by_memory = diebold_mariano(losses["gumbel"], losses["copula_har"]).statistic
-by_shape = diebold_mariano(losses["har_corrected"], losses["copula_har"]).statistic
-effects = {"holds": "helps", "fails": "hurts", "inconclusive": "makes no clear difference"}
+
+
+def effect(ratio):
+    return "helps" if ratio.high < 1 else "hurts" if ratio.low > 1 else "makes no clear difference"
+
+
+by_memory = paper.error_ratio(forecasts, "copula_har", "gumbel", seed)
+by_shape = paper.error_ratio(forecasts, "copula_har", "har_corrected", seed)
 page.say(
-    "Giving the copula the month changes its error by {memory:+.1%} (DM {memory_dm:.2f}). With the "
-    "month in hand, changing from the regression to the copula changes it by {shape:+.1%} "
-    "(DM {shape_dm:.2f}). **Memory {memory_effect} here. The copula's shape {shape_effect}.**",
-    memory=relative["copula_har"] / relative["gumbel"] - 1,
-    shape=relative["copula_har"] / relative["har_corrected"] - 1,
-    memory_dm=by_memory,
-    shape_dm=by_shape,
-    memory_effect=effects[by_threshold(by_memory)],
-    shape_effect=effects[by_threshold(by_shape)],
+    "Giving the copula the month multiplies its error by {memory}. With the month in hand, "
+    "changing from the regression to the copula multiplies it by {shape}. "
+    "**Memory {memory_effect} here. The copula's shape {shape_effect}.**",
+    memory=written(by_memory),
+    shape=written(by_shape),
+    memory_effect=effect(by_memory),
+    shape_effect=effect(by_shape),
 )
-tests = paper.judge_against_har(forecasts, "copula_har")
+whole, part = (paper.error_ratio(preview, m, "har").value for m in ("copula_har", "har_corrected"))
+page.say(
+    "Against plain HAR our model scores {whole:.3f}, but the correction alone, with no copula, "
+    "scores {part:.3f}. {credit}",
+    whole=whole,
+    part=part,
+    credit=f"So {(1 - part) / (1 - whole):.0%} of our model's gain over plain HAR is the correction's."
+    if whole < part < 1
+    else "So our model gains nothing that the correction does not."
+    if part <= whole
+    else "So the correction is not what helps here.",
+)
+tests = paper.judge_against_har(forecasts, "copula_har", seed)
 page.table(
     pd.DataFrame(
         [(f.ours, f.verdict) for f in tests],
@@ -641,43 +708,134 @@ page.table(
         columns=["Result", "Verdict"],
     ),
     "repaired",
-    caption="Our repaired model, under the rules that judge Gumbel below. We designed it after "
-    "seeing Gumbel lose on public data, so a new asset is a fairer test than ours.",
+    caption="Our model against corrected HAR, judged as Gumbel is in the scorecard. We designed it "
+    "after seeing Gumbel lose on public data, so a new asset is a fairer test than ours.",
 )
 
 # %% [markdown]
 # The repair leaves one handicap in place. The forecast is still an average of the window's days,
 # and the Gumbel copula is loose at the calm end. After a long fall in volatility it can keep giving
 # weight to storms that are over, while HAR follows the level down.
-#
-# Why did one day of memory suffice in the paper? We cannot tell without its data. Its measure is
-# precise, which leaves less noise for HAR to average away. Or its HAR forecasts may have been a day
-# out of step with the outcomes. **That is only a guess**, but we can see what it would do.
 
-# %% tags=["hide-input"]
-stale = forecasts[["actual", "har", "gumbel"]].assign(har=forecasts["har"].shift()).dropna()
-late, _ = study.evaluate(stale)
-page.say(
-    "With HAR's forecasts one day late, Gumbel has {ratio:.2f} times HAR's error, and the "
-    "encompassing slopes are {row[enc_b1]:.2f} on HAR and {row[enc_b2]:.2f} on Gumbel. The paper has "
-    "0.90, with slopes that we read as 0.42 and 0.62. A likeness would not be proof.",
-    ratio=late.loc["gumbel", "MSPE"] / late.loc["har", "MSPE"],
-    row=late.loc["gumbel"],
+# %% [markdown]
+# ## Two guesses at the gap
+#
+# Why did one day of memory suffice in the paper, and why did two of its copulas do so badly? Its
+# data may be the whole answer: a precise measure leaves less noise for HAR to average away. But two
+# small slips in code would also push a table its way. **Both are only guesses.** We have neither
+# the authors' data nor their code, and a likeness is not proof.
+#
+# ### Was HAR a day late?
+#
+# Suppose that each HAR forecast was scored against the day after the one it was made for. HAR would
+# lose its best regressor, the latest day, which the copula would still have. The two would then
+# know different things, and each would earn a weight in the encompassing regression.
+
+# %%
+on_time = preview[["actual", "har", "gumbel"]]  # with plain HAR
+stale = on_time.assign(har=on_time["har"].shift()).dropna()
+
+# %% tags=["hide-input", "result"]
+unswapped = printed.rename(columns={"enc_b1": "enc_b2", "enc_b2": "enc_b1"})
+versions = {"Ours": on_time, "Ours, with the guess": stale}
+late = tables.stale_guess(
+    {"Paper": unswapped} | {k: study.evaluate(v)[0] for k, v in versions.items()}
 )
+page.table(
+    late,
+    "guess_stale_har",
+    caption="A guess, not a finding: plain HAR’s forecasts scored one day late. We read the "
+    f"paper’s two slopes in swapped order. {samples}",
+    formats=".2f",
+)
+
+
+def weigh(table, subject):
+    gaps = table.drop(columns="Paper").sub(table["Paper"], axis=0).abs()
+    page.say(
+        "The guess takes {subject} from {before:.2f} to {after:.2f}; the paper has {paper:.2f}. It "
+        "brings {nearer} of these {rows} figures nearer to the paper's.",
+        subject=subject,
+        **dict(zip(["paper", "before", "after"], table.iloc[0], strict=True)),
+        nearer=int((gaps["Ours"] - gaps["Ours, with the guess"] > 0.005).sum()),
+        rows=len(table),
+    )
+
+
+weigh(late, "Gumbel's error over plain HAR's")
+
+# %% [markdown] tags=["once"]
+# ### Was a rank used as a quantile?
+#
+# The Gaussian copula draws tomorrow's normal score around $\rho\,\Phi^{-1}(u_T)$. Suppose that the
+# code left out the $\Phi^{-1}$, and drew around $\rho\,u_T$. A rank is never negative, so even the
+# calmest day would be taken for an average one. Forecasts would run high and move too little. The
+# Student copula has the same step, and the other families have none, which would explain why just
+# these two stand out. To copy the slip, we tell the copula that today's rank is $\Phi(u_T)$.
+
+# %% tags=["once"]
+from scipy.special import ndtr, stdtr
+
+slipped = forecasts[["actual", "har", "gumbel", "gaussian", "student"]].copy()
+for day, fitted in result.details.iterrows():
+    before = y.loc[:day].to_numpy()[-window - 1 : -1]
+    rank, nu = pseudo_observations(before, ties=ties)[-1], fitted["student_nu"]
+    gaussian, student = Gaussian(fitted["gaussian_rho"]), Student(fitted["student_rho"], nu)
+    slipped.at[day, "gaussian"] = predictive(before, gaussian, given=ndtr(rank)).mean
+    slipped.at[day, "student"] = predictive(before, student, given=stdtr(nu, rank)).mean
+
+# %% tags=["once", "hide-input"]
+versions = {"Paper": printed, "Ours": ours, "Ours, with the guess": study.evaluate(slipped)[0]}
+mistaken = tables.ranks_guess(versions)
+page.table(
+    mistaken,
+    "guess_ranks",
+    caption="A guess, not a finding: today’s rank put where its quantile belongs. The slope and R² "
+    f"are those of the Mincer-Zarnowitz regression. {samples}",
+    formats=".2f",
+)
+weigh(mistaken, "the Gaussian copula's error over Gumbel's")
+
+# %% [markdown] tags=["once"]
+# ## Would other choices change the answer?
+#
+# We chose a window, a measure, a way to count the night, a benchmark and a span of days. Each could
+# fairly have been chosen otherwise. So we judge the main claim, that Gumbel beats HAR, under every
+# combination that these data allow. A longer window may leave fewer days to forecast.
+
+# %% tags=["once", "hide-input"]
+settings = {"window": window, "following_night": following_night, "zeros": zeros, "ties": ties}
+paths = study.headline_forks(
+    headline.claim, data, daily, forecasts.index, lags=har_lags, seed=seed, **settings
+)
+show_forks(page, paths)
+wins = paths.table.query("verdict == 'holds'")
+if len(wins):
+    page.say(
+        "Of the ways in which it holds, {plain} of {n} use plain HAR, which forecasts too low, "
+        "and the more so the noisier the measure.",
+        n=len(wins),
+        plain=int((wins["Benchmark"] == "Plain HAR").sum()),
+    )
 
 # %% [markdown]
 # ## The scorecard
 #
-# Each claim has a rule, folded under the table. *Fails* always needs evidence. Where the claim is
-# that nothing is wrong, or that nothing does better, *holds* means only that we found no evidence
-# against it. The rules were written after a first look at public data, and are the same for every
-# asset. A failure on another market or measure limits how far a claim travels; it does not refute
-# the paper.
+# Each claim is about one quantity, which we estimate with a 90% interval. It *holds* if the
+# interval rules out no effect, on the paper's side. If not, it *fails* if the interval rules out
+# the paper's value, and is otherwise *inconclusive*. A claim of size, or that nothing is wrong, has
+# a margin instead: the whole interval must lie inside it to hold, and outside it to fail. So no
+# verdict comes from a lack of evidence.
+#
+# The margins are ours. They were set after a first look at public data, and are the same for every
+# asset. A failure on another market or in other years limits how far a claim travels; it does not
+# refute the paper.
 
 # %% tags=["hide-input", "result"]
 as_published = (window, list(har_lags), har_correction, ties) == (500, [1, 5, 22], False, "max")
 replication = paper.is_replication(data, daily.measure, forecasts.index, as_published)
-page.scorecard(scorecard(paper.judge(forecasts, measures, drift, memory, seed), replication))
+findings = paper.judge(forecasts, measures, drift, memory, seed)
+page.scorecard(scorecard(findings, replication, paper.data_class(data, forecasts.index)), findings)
 
 # %% [markdown]
 # ## Where we depart from the paper
@@ -693,26 +851,27 @@ elif following_night:
     page.say("This run uses their timing.")
 else:
     theirs = rolling_forecast(
-        [har, CopulaMarkov(["gumbel"], ties=ties)],
+        [corrected, CopulaMarkov(["gumbel"], ties=ties)],
         study.with_following_night(data, daily).table,
         window=window,
         forecast_days=forecast_days,
     ).table
     timed = squared_error(theirs["actual"], theirs).mean()
     page.say(
-        "Gumbel has {ours:.2f} times HAR's error with our timing, and {theirs:.2f} with theirs.",
+        "Gumbel has {ours:.2f} times corrected HAR's error with our timing, and {theirs:.2f} with "
+        "theirs.",
         ours=relative["gumbel"],
-        theirs=timed["gumbel"] / timed["har"],
+        theirs=timed["gumbel"] / timed["har_corrected"],
     )
 
 # %% [markdown]
 # **Text or table.** Their table's note names the scaled range, and their text the plain one, which
 # we use. Where the two give different numbers, we quote the table.
 #
-# **Median or mean.** The paper does not say how it undoes HAR's logarithm. We use the plain
-# exponential, and `har_correction` makes corrected HAR the benchmark instead. The textbook
-# correction, $\exp(s^2/2)$ with $s^2$ the residual variance, agrees with ours when the errors are
-# normal. On squared returns they are far from it.
+# **Median or mean.** The paper does not say how it undoes HAR's logarithm. Its HAR runs low on
+# average, as plain HAR does. We judge its claims against corrected HAR, and `har_correction` puts
+# that in Table 1 too. The textbook correction, $\exp(s^2/2)$ with $s^2$ the residual variance,
+# agrees with ours when the errors are normal. On squared returns they are far from it.
 
 # %% tags=["hide-input"]
 plain = roll(HAR(har_lags))
@@ -752,6 +911,15 @@ page.table(
     caption="The paper’s own numbers. Where the two forecasts differ in quality, only the swapped "
     "slopes give back the printed R². None of the paper’s conclusions depends on the order.",
     formats=".3f",
+)
+slopes = compared.dropna(subset="slip")
+allowed = 1.96 * np.hypot(slopes["se"], slopes["paper_se"])
+agree = slopes[["ours", "slip"]].sub(slopes["paper"], axis=0).abs().le(allowed, axis=0).sum()
+page.say(
+    "Of the {n} printed slopes, {ours} agree with ours as they stand, within two standard errors, "
+    "and {slip} once swapped. Our data differ, so the case rests on the paper's own numbers.",
+    n=len(slopes),
+    **{name: int(count) for name, count in agree.items()},
 )
 
 # %% [markdown] tags=["once"]

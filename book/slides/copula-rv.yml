@@ -14,6 +14,7 @@
     $$\ln y_t = \beta_0 + \beta_1\,\text{day} + \beta_5\,\text{week} + \beta_{22}\,\text{month} + e_t$$
 
     - One set of slopes, in a panic and in a lull
+    - We correct it to forecast the mean, not the median
     - The paper's idea: let the link be tighter at one end
     - Its result: a squared error 10% below HAR's, on S&P 500 futures
   notes: Day, week and month are averages of log volatility over 1, 5 and 22 days.
@@ -72,9 +73,18 @@
 
 - title: Change one thing at a time
   table: shape_or_memory
-  text: Mean squared error, as a multiple of HAR's.
+  text: Mean squared error, as a multiple of corrected HAR's.
   notes: The copula that sees the month is ours, not the paper's.
   result: [Giving the copula the month, month in hand]
+
+- title: "A guess: was the paper's HAR a day late?"
+  table: guess_stale_har
+  text: A likeness is not proof.
+  ask: What would you need to settle it?
+  notes: The authors' data or their code.
+
+- title: Would other choices change the answer?
+  figure: forks
 
 - title: The scorecard
   show: scorecard

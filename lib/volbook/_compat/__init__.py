@@ -33,7 +33,7 @@ FORWARDED = {
     "replication.horse_race": ("papers.horse_race.claims", "_compat.horse_race"),
     "replication.horse_race_league": ("_compat.summaries",),
     "replication.mem_fic": ("papers.mem_fic.numbers", "papers.mem_fic.claims"),
-    "workflows.copula_rv": ("papers.copula_rv.study",),
+    "workflows.copula_rv": ("papers.copula_rv.study", "_compat.copula_rv"),
     "workflows.dynamic_copula": ("papers.dynamic_copula.pair",),
     "workflows.dynamic_copula_fits": ("papers.dynamic_copula.study",),
     "workflows.gegenbauer_sv": ("papers.gegenbauer_sv.study",),

@@ -23,6 +23,7 @@ _EXHIBITS = (
         "Out-of-sample forecast evaluation",
         "accuracy efficiency encompassing",
         f"{_OTHER_MEASURE} The encompassing slopes fit the table’s own R² only if swapped.",
+        erratum="tables/swapped_slopes",
     ),
 )
 
@@ -32,6 +33,7 @@ PAPER = Paper(
     source="Sokolinskiy and van Dijk (2011)",
     citation="sokolinskiy2011",
     headline="gumbel_beats_har",
-    question="Does it pay to model calm days and wild days differently?",
+    question="Does a copula forecast volatility better than the standard regression, HAR?",
+    sample="the five-minute realized range of S&P 500 futures, 1995 to 2006",
     exhibits=_EXHIBITS,
 )

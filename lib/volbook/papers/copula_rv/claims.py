@@ -1,22 +1,31 @@
-"""The claims of Sokolinskiy and van Dijk (2011), and the rules that judge them."""
+"""The claims of Sokolinskiy and van Dijk (2011), and the estimates that judge them."""
+
+import itertools
+import math
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
 from volbook.data.asset import Asset
-from volbook.evaluation.comparison import (
-    confidence_set,
-    diebold_mariano,
-    encompassing,
-    mean_error,
-    mincer_zarnowitz,
-)
+from volbook.data.catalog import catalog_entries
 from volbook.evaluation.losses import squared_error
-from volbook.papers.copula_rv.study import PAPER_MEASURES, PAPER_MODELS, Simulated
-from volbook.replication.claims import ONE_SIDED, Claim, Finding, Verdict, by_threshold, decide
+from volbook.papers.copula_rv.chain import DRIFT, Memory
+from volbook.papers.copula_rv.study import PAPER_MEASURES, PAPER_MODELS
+from volbook.papers.copula_rv.tables import estimates, table_one
+from volbook.replication.claims import Claim, Data, Finding, Verdict
+from volbook.replication.intervals import Estimate, mean_of, ratio_of
 
-_CONSTANT = [name for name in PAPER_MODELS if name not in ("har", "gumbel_conditional")]
-_DM = "holds above 1.645, fails below −1.645"
+#: The column of forecasts that every claim about HAR is judged against.
+BENCHMARK = "har_corrected"
+
+_RIVALS = [name for name in PAPER_MODELS if name not in ("har", "gumbel", "gumbel_conditional")]
+_UPPER, _ELLIPTICAL = ["gumbel", "clayton_survival"], ["gaussian", "student"]
+_TABLE, _ERRORS = table_one()
+_MSPE, _GUMBEL = _TABLE["MSPE"].to_dict(), _TABLE.loc["gumbel"].to_dict()
+_GAIN = _MSPE["gumbel"] / _MSPE["har"]
+_BIAS = _GUMBEL["ME"] / math.sqrt(_GUMBEL["MSPE"])
+_BLOCKS = "The interval is from a block bootstrap of the days."
 
 CLAIMS = {
     claim.name: claim
@@ -24,198 +33,291 @@ CLAIMS = {
         Claim(
             "gumbel_beats_har",
             "The Gumbel copula forecasts better than HAR",
-            f"Diebold-Mariano statistic on squared errors: {_DM}. A win is inconclusive if "
-            "correcting HAR’s bias undoes it.",
+            "HAR is corrected to forecast the mean, as the copula does. The paper does not say "
+            f"whether its HAR is. {_BLOCKS}",
             "MSPE 0.90 of HAR’s; DM 2.44",
+            quantity="Gumbel’s squared error over corrected HAR’s",
+            no_effect=1,
+            paper_value=_GAIN,
+            paper_se=-math.log(_GAIN) / _GUMBEL["DM"],
+            evidence="tables/ratios",
         ),
         Claim(
             "gumbel_best_copula",
             "Gumbel is the best constant copula",
-            "Holds if it has the lowest MSPE; fails if it is outside the 90% model confidence set.",
-            "1st of 8",
+            "It must beat each of the seven others. The interval allows for the search among them.",
+            "1st of 8, with 0.99 of the runner-up’s MSPE",
+            quantity="Gumbel’s squared error over that of the best other copula",
+            no_effect=1,
+            paper_value=_MSPE["gumbel"] / min(_MSPE[name] for name in _RIVALS),
+            evidence="tables/ratios",
         ),
         Claim(
             "upper_tail_matters",
             "Upper-tail copulas beat lower-tail ones",
-            f"DM statistic of Gumbel and survival Clayton against their mirror images: {_DM}.",
-            "Clayton’s MSPE 1.33 of survival Clayton’s",
+            "Gumbel and survival Clayton must each beat Clayton, the paper’s one copula with a "
+            f"lower tail alone. {_BLOCKS}",
+            "Gumbel’s MSPE 0.71 of Clayton’s, and survival Clayton’s 0.75",
+            quantity="The worse upper-tail copula’s squared error over Clayton’s",
+            no_effect=1,
+            paper_value=max(_MSPE[name] for name in _UPPER) / _MSPE["clayton"],
+            evidence="tables/ratios",
         ),
         Claim(
             "elliptical_twice_as_bad",
             "Gaussian and Student are about twice as bad as Gumbel",
-            f"DM statistic of their mean squared error against 1.5 times Gumbel’s: {_DM}.",
-            "MSPE 1.99 of Gumbel’s",
+            f"We read “about twice” as nearer to twice than to once, for each of them. {_BLOCKS}",
+            "MSPE 1.99 and 2.00 of Gumbel’s",
+            quantity="The squared error of the better of Gaussian and Student over Gumbel’s",
+            margin=(1.5, math.inf),
+            paper_value=min(_MSPE[name] for name in _ELLIPTICAL) / _MSPE["gumbel"],
+            evidence="tables/ratios",
         ),
         Claim(
             "gumbel_efficient",
             "Gumbel forecasts are unbiased and efficient",
-            "Holds if the mean-error and Mincer-Zarnowitz tests both have p > 0.05; "
-            "fails if either has p < 0.01. The smaller p is shown.",
-            "ME 0.14; slope 1.01",
+            "A test that finds no flaw does not show that there is none, so we bound two flaws: "
+            "the mean error as a share of the root mean squared error, and the distance of the "
+            "Mincer-Zarnowitz slope from 1. At 0.1, either adds about 1% or 2% to the MSPE. "
+            f"{_BLOCKS}",
+            "mean error 0.04 of the root MSPE; slope 1.01",
+            quantity="The larger of Gumbel’s relative bias and its slope’s distance from 1",
+            margin=(-math.inf, 0.1),
+            paper_value=max(_BIAS, _GUMBEL["mz_b1"] - 1),
+            evidence="tables/calibration",
         ),
         Claim(
             "conditional_adds_nothing",
             "A moving Gumbel parameter does not improve the forecasts",
-            "Holds if its MSPE is no lower than Gumbel’s; fails if it wins with DM above 1.645.",
+            f"A gain of under 2%, a fifth of the paper’s gain over HAR, counts as none. {_BLOCKS}",
             "MSPE 1.014 of Gumbel’s",
+            quantity="Conditional Gumbel’s squared error over Gumbel’s",
+            margin=(0.98, math.inf),
+            paper_value=_MSPE["gumbel_conditional"] / _MSPE["gumbel"],
+            evidence="tables/ratios",
         ),
         Claim(
             "neither_encompasses",
             "Gumbel and HAR each add to the other",
-            "Holds if both encompassing slopes have t > 1.645; "
-            "fails if either’s 90% interval lies below 0.2.",
+            f"The weights are the slopes of the encompassing regression. {_BLOCKS}",
             "slopes 0.42 (HAR) and 0.62, printed in the other order",
+            quantity="The smaller of the weights on Gumbel and corrected HAR in their best mix",
+            no_effect=0,
+            paper_value=_GUMBEL["enc_b2"],
+            paper_se=_ERRORS["enc_b2"]["gumbel"],
+            evidence="tables/calibration",
         ),
         Claim(
             "measures_agree",
             "The three intraday measures give like results",
-            "Holds if every measure ranks the ten models alike (rank correlation of 0.8 or "
-            "more) and the first claim never both holds and fails; fails if it does, or if a "
-            "correlation is below 0.3.",
+            "The result is Gumbel’s squared error over corrected HAR’s. Two measures are alike if "
+            f"it differs between them by less than 0.1, the paper’s whole gain. {_BLOCKS}",
             "stated, not shown",
+            quantity="The widest gap between intraday measures in Gumbel’s error relative to HAR’s",
+            margin=(-math.inf, 0.1),
+            paper_value=0,
+            stated=True,
+            evidence="tables/measures",
         ),
         Claim(
             "parameters_drift",
             "The copula’s estimated parameter varies over time",
-            "Spread of the Gumbel estimates over separate windows, against 199 simulations with "
-            "a constant parameter: holds if p ≤ 0.05; fails if p > 0.5.",
+            "Gumbel is fitted in separate windows, and θ is turned into Kendall’s tau. Chance is "
+            "measured on 199 simulated series with a constant θ, and the interval holds the drifts "
+            f"that, added to those, could give our spread. We take {DRIFT} to matter: it moves a θ "
+            "of 2 by a tenth.",
             "stated, not shown",
+            quantity="The standard deviation of Kendall’s tau between windows, beyond chance,",
+            no_effect=0,
+            paper_value=DRIFT,
+            stated=True,
+            evidence="tables/drift",
         ),
         Claim(
             "mimics_long_memory",
             "The Gumbel model reproduces volatility’s long memory",
-            "Mean autocorrelation at lags 22 to 66, against 199 simulations of the fitted model: "
-            "holds if p > 0.05; fails if p ≤ 0.01. It does not apply if the data’s is "
-            "below 0.02.",
+            "Memory is the mean autocorrelation of log volatility at lags of 22 to 66 days. To "
+            "reproduce it is to have all of it, and we ask for half. The bootstrap’s blocks are a "
+            "year long. The claim does not apply unless the data clearly have such memory.",
             "said of copula models in general, not shown",
+            quantity="The Gumbel model’s share of the autocorrelation at one to three months",
+            margin=(0.5, math.inf),
+            paper_value=1,
+            stated=True,
+            evidence="tables/memory",
         ),
     )
 }
 
 
+def data_class(asset: Asset, days: pd.Index) -> Data:
+    """``close`` if the days forecast are the S&P 500's, and five or more of the paper's years.
+
+    No data are ``same``: the paper's futures are not public.
+    """
+    entry = catalog_entries().get(asset.name) if asset.source.origin == "catalog" else None
+    first, last = days[0].year, days[-1].year
+    years = first >= 1995 and last <= 2006 and last - first >= 5
+    return "close" if entry and entry.underlying == "sp500" and years else "other"
+
+
 def is_replication(asset: Asset, measure: str, days: pd.Index, paper_settings: bool) -> bool:
     """Whether a run forecasts intraday measures of the S&P 500 over most of the paper's years."""
-    market = asset.source.origin == "catalog" and asset.name == "sp500-rv"
-    years = days[0].year in range(1997, 2000) and days[-1].year == 2006
-    return market and years and measure in PAPER_MEASURES and paper_settings
+    return data_class(asset, days) == "close" and measure in PAPER_MEASURES and paper_settings
 
 
 def judge(
     forecasts: pd.DataFrame,
-    measures: pd.DataFrame,
-    drift: Simulated | None,
-    memory: Simulated,
+    measures: Mapping[str, pd.DataFrame],
+    drift: Estimate | None,
+    memory: Memory,
     seed: int = 0,
 ) -> list[Finding]:
-    """Every claim's finding. ``forecasts`` has the paper's ten models and ``gumbel_survival``."""
-    losses = squared_error(forecasts["actual"], forecasts)
-    results = {
-        **_against_har(forecasts, "gumbel"),
-        **_among_copulas(losses, seed),
-        "measures_agree": _measures(measures),
-        "parameters_drift": _drift(drift),
-        "mimics_long_memory": _memory(memory),
-    }
-    return [_finding(name, *results[name]) for name in CLAIMS]
+    """Every claim's finding. ``forecasts`` has the paper's nine copulas and corrected HAR."""
+    found = [
+        *judge_against_har(forecasts, "gumbel", seed),
+        *among_copulas(forecasts, seed),
+        measures_agree(measures, seed),
+        parameters_drift(drift),
+        mimics_long_memory(memory),
+    ]
+    return sorted(found, key=lambda finding: list(CLAIMS).index(finding.claim.name))
 
 
-def judge_against_har(forecasts: pd.DataFrame, model: str) -> list[Finding]:
+def judge_against_har(forecasts: pd.DataFrame, model: str, seed: int = 0) -> list[Finding]:
     """The three claims that set Gumbel against HAR, with ``model`` in Gumbel's place."""
-    return [_finding(name, *result) for name, result in _against_har(forecasts, model).items()]
+    return [
+        beats_har(forecasts, model, seed),
+        efficient(forecasts, model, seed),
+        neither_encompasses(forecasts, model, seed),
+    ]
 
 
-def _finding(name: str, ours: str, verdict: Verdict) -> Finding:
-    return CLAIMS[name].finding(ours.replace(" -", " −"), verdict)
+def error_ratio(forecasts: pd.DataFrame, model: str, other: str, seed: int = 0) -> Estimate:
+    """One model's mean squared error over another's."""
+    top, bottom = (squared_error(forecasts["actual"], forecasts[name]) for name in (model, other))
+    return ratio_of(top, bottom, seed=seed)
 
 
-def _against_har(forecasts: pd.DataFrame, model: str) -> dict[str, tuple[str, Verdict]]:
-    actual, har, forecast = forecasts["actual"], forecasts["har"], forecasts[model]
-    loss, har_loss = squared_error(actual, forecast), squared_error(actual, har)
-    dm = diebold_mariano(har_loss, loss).statistic
-    ours = f"MSPE {loss.mean() / har_loss.mean():.2f} of HAR’s; DM {dm:.2f}"
-    fair = dm
-    if "har_corrected" in forecasts:
-        fair = diebold_mariano(squared_error(actual, forecasts["har_corrected"]), loss).statistic
-        ours += f" (against corrected HAR, {fair:.2f})"
-    bias, line = mean_error(actual, forecast), mincer_zarnowitz(actual, forecast)
-    p_value = min(bias.p_value, line.p_value)
-    shown = "p < 0.001" if p_value < 0.001 else f"p {p_value:.3f}"
-    both = encompassing(actual, har, forecast)
-    slopes, margins = both.coefficients[1:], ONE_SIDED * both.se[1:]
-    return {
-        "gumbel_beats_har": (
-            ours,
-            decide(holds=dm > ONE_SIDED and fair > 0, fails=dm < -ONE_SIDED),
-        ),
-        "gumbel_efficient": (
-            f"ME {bias.mean:.2f}; slope {line.coefficients[1]:.2f}; {shown}",
-            decide(holds=p_value > 0.05, fails=p_value < 0.01),
-        ),
-        "neither_encompasses": (
-            f"slopes {slopes[0]:.2f} (HAR) and {slopes[1]:.2f}",
-            decide(holds=all(slopes > margins), fails=any(slopes + margins < 0.2)),
-        ),
+def beats_har(forecasts: pd.DataFrame, model: str = "gumbel", seed: int = 0) -> Finding:
+    """The headline."""
+    return CLAIMS["gumbel_beats_har"].judge(error_ratio(forecasts, model, BENCHMARK, seed))
+
+
+def among_copulas(forecasts: pd.DataFrame, seed: int = 0) -> list[Finding]:
+    """The four claims that set one copula against others."""
+    losses = squared_error(forecasts["actual"], forecasts)
+    gumbel, best = losses["gumbel"], losses[_RIVALS].mean()
+    place = 1 + int((best < gumbel.mean()).sum())
+    ordinal = f"{place}{ {1: 'st', 2: 'nd', 3: 'rd'}.get(place, 'th') } of {len(best) + 1}"
+    estimates = {
+        "upper_tail_matters": ratio_of(losses[_UPPER], losses["clayton"], seed=seed),
+        "elliptical_twice_as_bad": ratio_of(losses[_ELLIPTICAL], gumbel, pick="min", seed=seed),
+        "conditional_adds_nothing": ratio_of(losses["gumbel_conditional"], gumbel, seed=seed),
     }
+    return [
+        CLAIMS["gumbel_best_copula"].judge(ratio_of(gumbel, losses[_RIVALS], seed=seed), ordinal),
+        *(CLAIMS[name].judge(estimate) for name, estimate in estimates.items()),
+    ]
 
 
-def _among_copulas(losses: pd.DataFrame, seed: int) -> dict[str, tuple[str, Verdict]]:
-    mspe, gumbel = losses.mean(), losses["gumbel"]
-    place = int(mspe[_CONSTANT].rank(method="min")["gumbel"])
-    in_set = confidence_set(losses[_CONSTANT], seed=seed)["gumbel"]
-    tails = diebold_mariano(
-        losses["clayton"] + losses["gumbel_survival"], losses["clayton_survival"] + gumbel
-    ).statistic
-    mirror = mspe["clayton"] / mspe["clayton_survival"]
-    elliptical = (losses["gaussian"] + losses["student"]) / 2
-    twice = diebold_mariano(elliptical, 1.5 * gumbel).statistic
-    moving = diebold_mariano(gumbel, losses["gumbel_conditional"]).statistic
-    ordinal = f"{place}{ {1: 'st', 2: 'nd', 3: 'rd'}.get(place, 'th') }"
-    return {
-        "gumbel_best_copula": (
-            f"{ordinal} of {len(_CONSTANT)}; confidence-set p {in_set:.2f}",
-            decide(holds=place == 1, fails=in_set < 0.10),
-        ),
-        "upper_tail_matters": (
-            f"Clayton’s MSPE {mirror:.2f} of survival Clayton’s; DM {tails:.2f}",
-            by_threshold(tails),
-        ),
-        "elliptical_twice_as_bad": (
-            f"MSPE {elliptical.mean() / mspe['gumbel']:.2f} of Gumbel’s; DM {twice:.2f}",
-            by_threshold(twice),
-        ),
-        "conditional_adds_nothing": (
-            f"MSPE {mspe['gumbel_conditional'] / mspe['gumbel']:.3f} of Gumbel’s; DM {moving:.2f}",
-            decide(holds=moving <= 0, fails=moving > ONE_SIDED),
-        ),
+def flaws(forecasts: pd.DataFrame, model: str) -> pd.DataFrame:
+    """Daily values whose means are the relative ``bias``, and the ``slope`` less one."""
+    error = forecasts["actual"] - forecasts[model]
+    size = math.sqrt((error**2).mean())
+    bias = error / size - error.mean() / size * ((error / size) ** 2 - 1) / 2
+    return pd.DataFrame({"bias": bias, "slope": slopes(forecasts, [model])[model] - 1})
+
+
+def slopes(forecasts: pd.DataFrame, models: list[str]) -> pd.DataFrame:
+    """Daily values whose means are the slopes of outcomes on these forecasts.
+
+    As in the paper, each day is divided by a forecast: the first. A day's value is the slope plus
+    its influence on it.
+    """
+    weight = 1 / forecasts[models[0]].to_numpy()
+    x = np.column_stack([np.ones(len(weight)), forecasts[models]]) * weight[:, None]
+    y, solve = forecasts["actual"].to_numpy() * weight, np.linalg.pinv(x)
+    daily = solve @ y + len(y) * (solve * (y - x @ (solve @ y))).T
+    return pd.DataFrame(daily[:, 1:], forecasts.index, models)
+
+
+def efficient(forecasts: pd.DataFrame, model: str = "gumbel", seed: int = 0) -> Finding:
+    """Both flaws must be small, whatever their signs."""
+    daily = flaws(forecasts, model)
+    note = f"bias {daily['bias'].mean():z.2f}, slope {1 + daily['slope'].mean():z.2f}"
+    either = pd.concat([daily, -daily.add_prefix("minus_")], axis=1)
+    return CLAIMS["gumbel_efficient"].judge(mean_of(either, seed=seed), note.replace("-", "−"))
+
+
+def neither_encompasses(forecasts: pd.DataFrame, model: str = "gumbel", seed: int = 0) -> Finding:
+    """Both weights must be positive."""
+    daily = slopes(forecasts, [BENCHMARK, model])
+    note = "HAR {:z.2f}, the copula {:z.2f}".format(*daily.mean()).replace("-", "−")
+    return CLAIMS["neither_encompasses"].judge(mean_of(daily, pick="min", seed=seed), note)
+
+
+def ratios(forecasts: pd.DataFrame, plain: pd.Series, seed: int = 0) -> pd.DataFrame:
+    """The ratios of squared errors that the claims are about, and two more. ``plain`` is HAR's."""
+    names = {
+        "gumbel_best_copula": "Gumbel ÷ the best other constant copula",
+        "upper_tail_matters": "Gumbel or survival Clayton, the worse ÷ Clayton",
+        "elliptical_twice_as_bad": "Gaussian or Student, the better ÷ Gumbel",
+        "conditional_adds_nothing": "Conditional Gumbel ÷ Gumbel",
     }
+    rows = {
+        f"Gumbel ÷ {kind} HAR": (
+            error_ratio(forecasts.assign(har=har), "gumbel", "har", seed),
+            _GAIN,
+        )
+        for kind, har in (("corrected", forecasts[BENCHMARK]), ("plain", plain))
+    }
+    found = {each.claim.name: each.estimate for each in among_copulas(forecasts, seed)}
+    rows |= {
+        row: (e, CLAIMS[name].paper_value) for name, row in names.items() if (e := found[name])
+    }
+    mirror = error_ratio(forecasts, "gumbel", "gumbel_survival", seed)
+    return estimates(rows | {"Gumbel ÷ survival Gumbel": (mirror, math.nan)})
 
 
-def _measures(measures: pd.DataFrame) -> tuple[str, Verdict]:
-    if len(measures) < 2 or not measures.index.isin(PAPER_MEASURES).all():
-        return "needs two or more intraday measures", Verdict.NOT_APPLICABLE
-    dm, agreement = measures["DM"], measures["agreement"].min()
-    flips = dm.max() > ONE_SIDED and dm.min() < -ONE_SIDED
-    return (
-        f"rank correlation {agreement:.2f} or more; DM {dm.min():.2f} to {dm.max():.2f}",
-        decide(holds=agreement >= 0.8 and not flips, fails=flips or agreement < 0.3),
-    )
+def calibration(forecasts: pd.DataFrame, seed: int = 0) -> pd.DataFrame:
+    """The parts of the claims of efficiency and encompassing. The paper's slopes are swapped."""
+    flaw, weights = flaws(forecasts, "gumbel"), slopes(forecasts, [BENCHMARK, "gumbel"])
+    rows = {
+        "Gumbel’s mean error ÷ its root MSPE": (flaw["bias"], _BIAS),
+        "Slope of outcomes on Gumbel": (flaw["slope"] + 1, _GUMBEL["mz_b1"]),
+        "Weight on corrected HAR": (weights[BENCHMARK], _GUMBEL["enc_b2"]),
+        "Weight on Gumbel": (weights["gumbel"], _GUMBEL["enc_b1"]),
+    }
+    return estimates({name: (mean_of(x, seed=seed), paper) for name, (x, paper) in rows.items()})
 
 
-def _drift(spread: Simulated | None) -> tuple[str, Verdict]:
+def measures_agree(measures: Mapping[str, pd.DataFrame], seed: int = 0) -> Finding:
+    """``measures`` holds the forecasts of the same days under each measure."""
+    claim, each = CLAIMS["measures_agree"], {}
+    for name in (name for name in PAPER_MEASURES if name in measures):
+        loss = squared_error(measures[name]["actual"], measures[name][["gumbel", BENCHMARK]])
+        daily = ratio_of(loss["gumbel"], loss[BENCHMARK], log=False).daily
+        if daily is not None:
+            each[name] = daily.iloc[:, 0]
+    if len(each) < 2:
+        return claim.finding("needs two or more intraday measures", Verdict.NOT_APPLICABLE)
+    gaps = {f"{a} less {b}": each[a] - each[b] for a, b in itertools.permutations(each, 2)}
+    return claim.judge(mean_of(pd.DataFrame(gaps), seed=seed))
+
+
+def parameters_drift(spread: Estimate | None) -> Finding:
+    """``spread`` is None if the series is too short."""
+    claim = CLAIMS["parameters_drift"]
     if spread is None:
-        return "needs three separate windows", Verdict.NOT_APPLICABLE
-    return (
-        f"s.d. {spread.observed:.2f}, against {np.median(spread.simulated):.2f} by chance; "
-        f"p {spread.p_value:.3f}",
-        decide(holds=spread.p_value <= 0.05, fails=spread.p_value > 0.5),
-    )
+        return claim.finding("needs three separate windows", Verdict.NOT_APPLICABLE)
+    return claim.judge(spread)
 
 
-def _memory(acf: Simulated) -> tuple[str, Verdict]:
-    ours = (
-        f"autocorrelation {acf.observed:.2f}, the model’s {acf.simulated.mean():z.2f}; "
-        f"p {acf.p_value:.3f}"
-    )
-    if acf.observed < 0.02:
-        return f"too little to mimic: autocorrelation {acf.observed:z.3f}", Verdict.NOT_APPLICABLE
-    return ours, decide(holds=acf.p_value > 0.05, fails=acf.p_value <= 0.01)
+def mimics_long_memory(memory: Memory) -> Finding:
+    """A share of something that may be zero has no bounded interval, and nothing to say."""
+    claim, ours = CLAIMS["mimics_long_memory"], f"{memory.data.value:z.2f}".replace("-", "−")
+    if memory.data.low <= 0 or memory.data.value <= 0:
+        text = f"no clear memory to mimic: autocorrelation {ours}"
+        return claim.finding(text, Verdict.NOT_APPLICABLE)
+    return claim.judge(memory.share, f"the model has {memory.chain:z.3f}, the data {ours}")

@@ -103,14 +103,16 @@ def distributions(cases: Mapping[str, Predictive]) -> Figure:
     return figure
 
 
-def accuracy(ours: pd.Series, paper: pd.Series) -> Figure:
-    """Each model's MSPE as a multiple of HAR's."""
-    ratios = pd.DataFrame({"ours": ours / ours["har"], "paper": paper / paper["har"]})
+def accuracy(ours: pd.Series, paper: pd.Series, benchmark: str = "har") -> Figure:
+    """Each copula's MSPE as a multiple of HAR's: ours of ``benchmark``, the paper's of its own."""
+    ratios = pd.DataFrame({"ours": ours / ours[benchmark], "paper": paper / paper["har"]})
     ratios = ratios.loc[paper.index.drop("har")].sort_values("ours", ascending=False)
     figure, axes = subplots(height=3.3)
     names = ratios.index.map(label)
     axes.hlines(names, ratios["ours"], ratios["paper"], color=PALETTE["light"], linewidth=2.5)
-    axes.plot(ratios["ours"], names, "o", color=_BLUE, label="This run")
+    axes.plot(
+        ratios["ours"], names, "o", color=_BLUE, label=f"This run, against {label(benchmark)}"
+    )
     axes.plot(ratios["paper"], names, "D", color=_BLACK, markerfacecolor="white", label="Paper")
     axes.axvline(1, color=_BLACK, linewidth=1)
     axes.set_xlabel("MSPE ÷ HAR’s (left of the line beats HAR)")
@@ -119,18 +121,20 @@ def accuracy(ours: pd.Series, paper: pd.Series) -> Figure:
     return figure
 
 
-def rolling_accuracy(actual: pd.Series, losses: pd.DataFrame, span: int) -> Figure:
+def rolling_accuracy(
+    actual: pd.Series, losses: pd.DataFrame, span: int, benchmark: str = "har"
+) -> Figure:
     """The paper's Figure 6."""
     mspe = losses.rolling(span).mean()
     figure, (top, middle, bottom) = subplots(
         3, 1, height=5.2, sharex=True, height_ratios=[3, 2, 1.6]
     )
     for name, line in (("gumbel", "-"), ("gumbel_conditional", "--")):
-        top.plot(mspe[name] / mspe["har"], line, color=colour(name), label=label(name))
+        top.plot(mspe[name] / mspe[benchmark], line, color=colour(name), label=label(name))
     top.axhline(1, color=_BLACK, linewidth=1)
-    top.set(title="MSPE relative to HAR’s", ylabel="Ratio")
+    top.set(title=f"MSPE relative to {label(benchmark)}", ylabel="Ratio")
     middle.plot(actual.rolling(span).var(), "--", color=_GREY, label="Variance of volatility")
-    middle.plot(mspe["har"], color=colour("har"), label="HAR’s MSPE")
+    middle.plot(mspe[benchmark], color=colour("har"), label="HAR’s MSPE")
     middle.set(title="How hard the task was", ylabel="Squared %", ylim=(0, None))
     bottom.plot(actual.rolling(span).mean(), color=_GREY)
     bottom.set(title="Mean volatility", ylabel="% a year", xlabel="End of the window")

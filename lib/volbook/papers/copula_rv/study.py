@@ -1,13 +1,13 @@
 """The experiments of the chapter on copula forecasts of realized volatility."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from volbook._numeric import Floats
-from volbook.copulas import Gumbel, pseudo_observations
 from volbook.data.asset import Asset
 from volbook.errors import InputError
 from volbook.evaluation.comparison import (
@@ -18,18 +18,19 @@ from volbook.evaluation.comparison import (
 )
 from volbook.evaluation.losses import squared_error
 from volbook.measures import realized
-from volbook.measures.daily import Daily, available_measures
+from volbook.measures.daily import MEASURES, Daily, available_measures
 from volbook.models import Forecaster, rolling_forecast
-from volbook.models.markov import CopulaHAR, simulate_chain
-from volbook.models.markov.forecasters import PAPER_FAMILIES, separate_fits
-from volbook.workflows.preparation import FEWEST_FORECASTS
+from volbook.models.har import HAR
+from volbook.models.markov import CopulaHAR, CopulaMarkov
+from volbook.models.markov.forecasters import PAPER_FAMILIES
+from volbook.replication.claims import Claim
+from volbook.replication.forks import Forks, forks
+from volbook.replication.intervals import Estimate, ratio_of
+from volbook.workflows.preparation import FEWEST_FORECASTS, prepare
 
 #: The ten models of the paper's Table 1, and its three measures.
 PAPER_MODELS = ("har", *PAPER_FAMILIES)
 PAPER_MEASURES = ("realized_range", "realized_variance", "scaled_range")
-
-_PATHS = 199
-_LONG_LAGS = slice(22, 66)
 
 
 def check_settings(window: int, forecast_days: int | None) -> None:
@@ -108,16 +109,15 @@ def across_measures(
     measured: Callable[[str], Daily],
     models: Sequence[Forecaster],
     window: int,
-) -> pd.DataFrame:
-    """The contest again under other measures, a row each, on the days that all of them forecast.
+) -> dict[str, pd.DataFrame]:
+    """The contest's forecasts under each measure, on the days that all of them forecast.
 
     They are the paper's three if the data give them, and otherwise the best other measure.
-    ``measured`` makes the daily table for a measure. One with too few days has no row.
+    ``measured`` makes the daily table for a measure. One with too few days is left out.
     ``models`` make the paper's ten forecasts and ``har_corrected``.
     """
     others = [m for m in available_measures(asset.bars, asset.realized) if m != daily.measure]
-    runs, series = {daily.measure: forecasts}, {daily.measure: daily.table["actual"]}
-    days = forecasts.index
+    runs, days = {daily.measure: forecasts}, forecasts.index
     for measure in [m for m in others if m in PAPER_MEASURES] or others[:1]:
         try:
             table = measured(measure).table.loc[: days[-1]]
@@ -127,92 +127,56 @@ def across_measures(
         if len(shared) >= FEWEST_FORECASTS:
             span = len(table.loc[shared[0] :])
             runs[measure] = rolling_forecast(models, table, window=window, forecast_days=span).table
-            series[measure], days = table["actual"], shared
-    losses = {
-        measure: squared_error(run.loc[days, "actual"], run.loc[days])
-        for measure, run in runs.items()
-    }
-    ten = list(PAPER_MODELS)
-    order = losses[daily.measure][ten].mean().rank()
-    rows = {
-        measure: {
-            "days": len(days),
-            "autocorrelation": np.log(series[measure]).autocorr(),
-            "ratio": loss["gumbel"].mean() / loss["har"].mean(),
-            "DM": diebold_mariano(loss["har"], loss["gumbel"]).statistic,
-            "corrected": loss["gumbel"].mean() / loss["har_corrected"].mean(),
-            "best": loss[ten].mean().idxmin(),
-            "agreement": loss[ten].mean().rank().corr(order),
-        }
-        for measure, loss in losses.items()
-    }
-    return pd.DataFrame.from_dict(rows, orient="index")
+            days = shared
+    return {measure: run.loc[days] for measure, run in runs.items()}
 
 
-@dataclass(frozen=True)
-class Simulated:
-    """A statistic of the data, and its values on paths of a constant Gumbel Markov chain."""
+def headline_forks(
+    claim: Claim,
+    asset: Asset,
+    daily: Daily,
+    days: pd.Index,
+    *,
+    window: int,
+    following_night: bool,
+    zeros: str,
+    lags: Sequence[int],
+    ties: str,
+    seed: int,
+) -> Forks:
+    """Gumbel against HAR under each window, measure, overnight term and benchmark.
 
-    observed: float
-    simulated: Floats
-
-    @property
-    def p_value(self) -> float:
-        """The chance of a value at least as large under the constant model."""
-        return float((1 + (self.simulated >= self.observed).sum()) / (1 + len(self.simulated)))
-
-
-def drift(
-    actual: pd.Series, window: int, seed: int, ties: str = "max"
-) -> tuple[Simulated | None, Floats]:
-    """Does the Gumbel parameter differ between separate windows by more than chance?
-
-    Gives the standard deviation of the estimates (None with fewer than three windows), and the
-    range that holds 90% of single estimates when the parameter is constant.
+    Each is judged on as many of the run's own ``days`` as it can forecast.
     """
-    count = len(actual) // window
+    models = [CopulaMarkov(["gumbel"], ties=ties), HAR(lags)]
+    models.append(HAR(lags, bias_correction=True, name="har_corrected"))
 
-    def estimates(values: Floats) -> Floats:
-        windows = values[-count * window :].reshape(count, window)
-        return separate_fits("gumbel", windows, ties)[:, 0]
+    @cache
+    def losses(size: int, measure: str, night: str) -> pd.DataFrame | None:
+        try:
+            other = prepare(
+                asset, measure=measure, overnight=night != "none", zeros=zeros, window=size
+            )
+            table = (with_following_night(asset, other) if night == "after" else other).table
+            span = len(table.loc[days[0] :])
+            run = rolling_forecast(models, table, window=size, forecast_days=span).table
+        except InputError:  # too short or flat for this window or measure, or with no night to move
+            return None
+        run = run.loc[: days[-1]]
+        usable = len(run) >= FEWEST_FORECASTS and has_night(other) == (night != "none")
+        return squared_error(run["actual"], run) if usable else None
 
-    observed = estimates(actual.to_numpy())
-    paths = simulate_chain(Gumbel(observed.mean()), count * window, paths=_PATHS, seed=seed)
-    simulated = np.array([estimates(path) for path in paths.T])
-    spread = Simulated(float(observed.std()), simulated.std(axis=1)) if count >= 3 else None
-    return spread, np.quantile(simulated, [0.05, 0.95])
+    def estimate(size: int, measure: str, night: str, benchmark: str) -> Estimate | None:
+        loss = losses(size, measure, night)
+        return None if loss is None else ratio_of(loss["gumbel"], loss[benchmark], seed=seed)
 
-
-def memory(actual: pd.Series, seed: int, ties: str = "max") -> tuple[Simulated, pd.DataFrame]:
-    """Does a Gumbel chain fitted to the whole series remember as long as the series does?
-
-    Gives the mean autocorrelation of log volatility at lags 22 to 66, and by lag the data's
-    autocorrelation, the chain's mean and 90% band, and the decay of a linear AR(1).
-    """
-    logs = np.log(actual.to_numpy())
-    ranks = pseudo_observations(logs, ties=ties)
-    copula = Gumbel().fit(ranks[:-1], ranks[1:]).copula
-    paths = simulate_chain(copula, len(logs), paths=_PATHS, seed=seed)
-    places = np.minimum((paths * len(logs)).astype(int), len(logs) - 1)
-    acf = _autocorrelations(np.column_stack([logs, np.sort(logs)[places]]), 100)
-    data, chain = acf[0], acf.drop(columns=0)
-    curves = {
-        "data": data,
-        "chain": chain.mean(axis=1),
-        "low": chain.quantile(0.05, axis=1),
-        "high": chain.quantile(0.95, axis=1),
-        "linear": pd.Series(data[1] ** data.index.to_numpy(), data.index),
+    nights = {"before": "The night before", "after": "The night after", "none": "None"}
+    own = "none" if not has_night(daily) else "after" if following_night else "before"
+    measures = [daily.measure, *available_measures(asset.bars, asset.realized)]
+    choices: dict[str, dict[str, Any]] = {
+        "Window": {f"{size:,} days": size for size in (window, 250, 500, 1000)},
+        "Measure": {MEASURES[name].capitalize(): name for name in measures},
+        "Overnight term": {nights[name]: name for name in (own, *nights)},
+        "Benchmark": {"Corrected HAR": "har_corrected", "Plain HAR": "har"},
     }
-    long_run = acf.loc[_LONG_LAGS].mean().to_numpy()
-    return Simulated(float(long_run[0]), long_run[1:]), pd.DataFrame(curves)
-
-
-def _autocorrelations(columns: Floats, lags: int) -> pd.DataFrame:
-    from scipy import fft
-
-    size = fft.next_fast_len(len(columns) + lags, real=True)
-    power = np.abs(fft.rfft(columns - columns.mean(axis=0), size, axis=0)) ** 2
-    covariances = fft.irfft(power, size, axis=0)
-    return pd.DataFrame(
-        covariances[1 : lags + 1] / covariances[0], pd.RangeIndex(1, lags + 1, name="lag")
-    )
+    return forks(replace(claim, quantity="Gumbel’s squared error over HAR’s"), choices, estimate)
