@@ -15,7 +15,7 @@
 #
 # The [Gegenbauer chapter](gegenbauer-sv.py) fits a model to one history, where the truth is
 # unknown. Here we know it. Everything on this page is **simulated**. We repeat the experiment of
-# {cite:t}`peiris2017`, their Table 1, and then check the two tests that the chapter relies on.
+# {cite:t}`peiris2017`, their Table 1, and then check the chapter's forecasts and its tests.
 
 # %% tags=["parameters", "hide-input"] mystnb={"code_prompt_show": "Show the settings", "code_prompt_hide": "Hide the settings"}
 replications = 25  # simulated samples for each design and size; the paper has 2,000; at most 20,000
@@ -31,7 +31,7 @@ from volbook.evaluation.durations import duration_tests
 from volbook.papers.gegenbauer_sv import claims as paper
 from volbook.papers.gegenbauer_sv import figures as draw
 from volbook.papers.gegenbauer_sv import numbers
-from volbook.papers.gegenbauer_sv.simulation import simulate_estimates, summarise
+from volbook.papers.gegenbauer_sv.simulation import forecast_level, simulate_estimates, summarise
 from volbook.papers.gegenbauer_sv.tables import SYMBOLS
 from volbook.replication.claims import scorecard
 from volbook.replication.published import compare, published
@@ -114,6 +114,7 @@ page.say(
 keys = [f"{name}|n={size}|{statistic}" for name, size, statistic in values.index]
 printed = published("gegenbauer-sv", 1).loc[keys].astype(float).set_axis(values.index)
 page.comparison(compare("gegenbauer-sv", 1, values.set_axis(keys), errors.set_axis(keys)))
+samples = f"Ours are from {replications:,} simulated samples, and the paper’s from 2,000."
 
 
 def show(statistic, name, caption, fold):
@@ -126,24 +127,58 @@ def show(statistic, name, caption, fold):
             shown[row], se[row] = values.loc[key], errors.loc[key]
             shown[title, f"Paper, T = {size:,}"] = printed.loc[key]
     shown, se = (pd.DataFrame(part).T.rename(columns=SYMBOLS) for part in (shown, se))
-    page.table(shown, name, caption=caption, se=se, formats=".3f", fold=fold)
+    page.table(shown, name, caption=f"{caption} {samples}", se=se, formats=".3f", fold=fold)
 
 
-show("mean", "monte_carlo", f"Mean estimates over {replications:,} replications.", False)
-show("sd", "monte_carlo_sd", "Standard deviations of the estimates", True)
-show("rmse", "monte_carlo_rmse", "Root mean squared errors", True)
+show("mean", "monte_carlo", "Mean estimates.", False)
+show("sd", "monte_carlo_sd", "Standard deviations of the estimates.", True)
+show("rmse", "monte_carlo_rmse", "Root mean squared errors.", True)
 
 # %% [markdown]
-# The paper concludes that the biases are negligible with 2,048 days. Compare each mean with the row
-# of true values, in its table as well as ours.
+# The paper concludes that the biases are negligible with 2,048 days. We judge that in the two
+# designs with a cycle, where our bound on $d$ makes little difference.
 
 # %% tags=["hide-input"]
 truth = pd.DataFrame({name: design.parameters for name, design in designs.items()}).T
 mean, se = (part.xs((2048, "mean"), level=["n", "statistic"]) for part in (values, errors))
+theirs = printed.xs((2048, "mean"), level=["n", "statistic"])
+
+
+def by_parameter(**sources):
+    columns = {(SYMBOLS[p], name): part[p] for p in ("d", "phi") for name, part in sources.items()}
+    return pd.DataFrame(columns).loc[list(titles)].rename(index=titles).rename_axis(None)
+
+
+page.table(
+    by_parameter(Ours=mean - truth, Paper=theirs - truth),
+    "bias",
+    caption=f"Mean estimate less the truth, with 2,048 days. {samples} The last two rows are judged.",
+    se=by_parameter(Ours=se),
+    formats=".3f",
+)
 finding = paper.judge_bias(mean - truth, se, replications)
 page.scorecard(
-    scorecard([finding], replication=True),
-    about="This is a simulation of the paper’s four designs, with no market data.",
+    scorecard([finding], replication=True, data="same"),
+    [finding],
+    about="This is a simulation of the paper’s own designs, with no market data.",
+)
+
+# %% [markdown]
+# ## Are the forecasts at the right level?
+#
+# The paper gives its forecasts the level of the smoothed values. The chapter takes the level from
+# predictions instead. Here both get the *true* parameters, so nothing else can be at fault.
+
+# %% tags=["hide-input"]
+paths = min(16 * replications, 1000)
+level = pd.concat({titles[name]: forecast_level(designs[name], paths, seed) for name in designs})
+page.table(
+    level.xs("mean", level=1),
+    "forecast_level",
+    caption=f"The true variance over its forecast, on average in {paths:,} samples of 2,048 days. It "
+    "should be 1; above that, the forecasts are too low.",
+    se=level.xs("se", level=1),
+    formats=".2f",
 )
 
 # %% [markdown]
@@ -160,6 +195,11 @@ threshold = max(large.loc[null, "ratio"].quantile(0.95) for null in ("AR1", "ARF
 limits = {"Above 3.84 (chi-square)": 3.84, f"Above {threshold:.1f} (simulated)": threshold}
 rejected = pd.DataFrame({name: large["ratio"] > limit for name, limit in limits.items()})
 rates = rejected.groupby("design", sort=False).mean().rename(index=titles).rename_axis(None)
+page.say(
+    "Under ordinary long memory, the search puts the pole at zero, where it is, in {share:.0%} of "
+    "the samples. The simulated threshold comes from the same search, and so allows for the rest.",
+    share=(large.loc["ARFIMA", "eta"] == 1).mean(),
+)
 page.table(
     rates,
     "cycle_test_size",

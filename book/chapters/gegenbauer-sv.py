@@ -36,6 +36,7 @@ lags = 1000  # past days in the FIEGARCH and GIEGARCH filters; at most 20,000
 news = "squared"  # how those two read a shock's size: squared, as in the paper, absolute or bounded
 drop_pole = False  # leave the pole's own frequency out of the likelihood, as the paper does
 smooth_with_sigma = False  # smooth with the shocks' variance for the noise's, as printed
+smoothed_level = False  # set the forecasts' level on smoothed values, as the paper does
 swap_loss = False  # exchange forecast and proxy in the losses, as the paper does
 var_from_variance = False  # scale the value at risk by the variance, not its root, as printed
 seed = 0  # for every simulation
@@ -45,6 +46,7 @@ import numpy as np
 import pandas as pd
 
 import volbook
+from volbook.display.forks import show_forks
 from volbook.display.marks import keep_forecasts
 from volbook.display.movable import movable
 from volbook.display.page import Page
@@ -56,7 +58,6 @@ from volbook.models import rolling_forecast
 from volbook.models.garch import FIEGARCH, GARCH, GIEGARCH, EgarchFit, fit_egarch, fit_garch
 from volbook.models.gegenbauer import (
     Garma,
-    GLMSVFit,
     cycle_interval,
     fit_glmsv,
     log_squares,
@@ -66,10 +67,12 @@ from volbook.models.gegenbauer import (
 )
 from volbook.papers.gegenbauer_sv import claims as paper
 from volbook.papers.gegenbauer_sv import figures as draw
-from volbook.papers.gegenbauer_sv import numbers, study
+from volbook.papers.gegenbauer_sv import numbers, study, tables
 from volbook.papers.gegenbauer_sv.errata import PaperGLMSV
+from volbook.papers.gegenbauer_sv.forks import against_garch
 from volbook.papers.gegenbauer_sv.tables import SYMBOLS, Beside, with_errors
 from volbook.replication.claims import scorecard
+from volbook.replication.learnt import learnt
 from volbook.workflows import prepare
 
 page = Page()
@@ -82,7 +85,7 @@ year = data.days_per_year
 # %% [markdown]
 # ## The question
 #
-# We test for a cycle in one window of returns, then forecast each of the days that follow it with
+# We test for long memory and a cycle in one window of returns, then forecast each of the days that follow it with
 # four models. The rest of the chapter opens up these few lines. The switches such as `drop_pole`
 # are off unless you ask for the paper's formulas as printed, and are explained near the end.
 
@@ -92,9 +95,17 @@ sample = returns.iloc[: span.window]
 logs = log_squares(sample, offset)
 fit = fit_glmsv(logs, drop_pole=drop_pole)
 cycle_test = memory_test(logs, null="long", draws=bootstraps, seed=seed, drop_pole=drop_pole)
+long_memory_test = memory_test(
+    logs, null="short", draws=bootstraps, seed=seed + 1, drop_pole=drop_pole
+)
+yen_ratios = paper.ratios_under(
+    numbers.paper_model("JPY", len(logs)), bootstraps, seed + 3, drop_pole
+)
 
 exponential = {"lags": lags, "news": news}
-glmsv = PaperGLMSV(offset, drop_pole=drop_pole, smooth_with_sigma=smooth_with_sigma)
+glmsv = PaperGLMSV(
+    offset, drop_pole=drop_pole, smooth_with_sigma=smooth_with_sigma, smoothed_level=smoothed_level
+)
 models = [GARCH(), FIEGARCH(**exponential), GIEGARCH(**exponential), glmsv]
 forecasts = rolling_forecast(
     models,
@@ -108,7 +119,13 @@ forecasts = rolling_forecast(
 health = study.fit_health(forecasts)
 variances = forecasts.table[health.index[health["ranked"]]] ** 2 / year
 squares = study.squared_returns(returns).loc[variances.index]
-rivals = study.rival_tests(squares, variances, swap_loss)
+ahead = (returns - returns.mean()).loc[squares.index]
+on_memory = paper.judge_memory(fit, long_memory_test, cycle_test, yen_ratios)
+on_forecasts = paper.judge_forecasts(
+    study.squared_residuals(squares, variances),
+    study.daily_losses(squares, variances, swapped=swap_loss),
+    study.violations(ahead, forecasts.table["glmsv"] ** 2 / year, var_from_variance),
+)
 
 page.figure(
     draw.returns_and_logs(returns, log_squares(returns, offset), squares.index[0]),
@@ -119,28 +136,32 @@ page.figure(
     "moving average through it.",
 )
 same_data = paper.has_paper_data(data, returns.index)
-beside = Beside(page, paper.currency_of(data), same_data)
+closeness = paper.data_class(data, returns.index)
+years = f"{returns.index[0]:%Y}–{returns.index[-1]:%Y}"
+beside = Beside(page, paper.currency_of(data), same_data, f"{data.title}, {years}")
 their_period = 2 * np.pi / beside.paper(5).loc["omega_g", "value"]
-length = f", one of {fit.process.period:.1f} days"
-length += f" where the paper has {their_period:.1f}" if same_data else ""
-p, t = cycle_test.p_value, rivals.loc["garch", "qlike"]
-evidence = "evidence" if p <= 0.05 else "only weak evidence" if p <= 0.10 else "no evidence"
-contest = "significantly " + ("better than" if t > 0 else "worse than")
-contest = contest if abs(t) > 1.96 else "not significantly different from"
+headline, cycle = on_forecasts[1], on_memory[1]
+verbs = {"holds": "holds", "fails": "fails", "inconclusive": "is inconclusive"}
 page.say(
-    "**The answer.** These data give {evidence} of a cycle{length} (p = {p:.3f}). "
+    "**The answer.** "
     + (
-        "The model's forecasts are {contest} GARCH's (t = {t:.2f} over {days} days; "
-        "a positive t favours the model)."
-        if np.isfinite(t)
-        else "Its forecasts could not be compared with GARCH's."
-    ),
-    evidence=evidence,
-    length=length if p <= 0.10 else "",
-    p=p,
-    contest=contest,
-    t=t,
+        "The claim that the model forecasts better than GARCH {verdict} here. Over {days:,} days, "
+        "{quantity} is {ours}. {learnt}"
+        if headline.estimate
+        else "The model's forecasts could not be compared with GARCH's."
+    )
+    + "\n\nThe claim of a cycle {cycle}. {why}{length}",
+    verdict=verbs.get(headline.verdict),
     days=span.forecast_days,
+    quantity=headline.claim.quantity,
+    ours=headline.ours,
+    learnt=learnt(headline, closeness),
+    cycle=verbs[cycle.verdict],
+    why=learnt(cycle, closeness),
+    length=f" The cycle lasts {fit.process.period:.1f} days; the paper’s "
+    f"{numbers.CURRENCIES[beside.currency]} has one of {their_period:.1f}."
+    if cycle.verdict == "holds"
+    else "",
 )
 
 # %% [markdown]
@@ -155,6 +176,7 @@ page.say(
 switches = {
     "the likelihood without the pole": drop_pole,
     "the smoother with σ": smooth_with_sigma,
+    "the level from smoothed values": smoothed_level,
     "the exchanged loss": swap_loss,
     "the value at risk from the variance": var_from_variance,
 }
@@ -335,9 +357,6 @@ page.say(
 # from the model *with* its cycle shows how well the frequency can be located.
 
 # %%
-long_memory_test = memory_test(
-    logs, null="short", draws=bootstraps, seed=seed + 1, drop_pole=drop_pole
-)
 interval = cycle_interval(fit, level=0.95, draws=bootstraps, seed=seed + 2)
 ratios = 2 * (plain.objective - profile_glmsv(logs, drop_pole=drop_pole)["objective"])
 
@@ -406,6 +425,39 @@ page.figure(
 )
 
 # %% [markdown]
+# ## Could the test have found it?
+#
+# Finding nothing refutes nothing, unless the test could have found it. So we also simulate from
+# the paper's own fitted model, and ask how often *it* gives a ratio as small as ours. We take the
+# yen's, the faintest of the three. The share of its samples that pass the 5% point is the test's
+# power. A power near 5% means that the test cannot tell that model from one with no effect.
+
+# %% tags=["hide-input", "result"]
+page.table(
+    tables.memory_tests({"Long memory": long_memory_test, "Cycle": cycle_test}, on_memory),
+    "memory_tests",
+    caption=f"The two tests on these {T:,} days, against no effect and against the paper’s model of "
+    "the yen. A chance of 0.05 or less rules the one or the other out.",
+    formats=".3f",
+)
+
+# %% tags=["once", "hide-input"]
+rows = {}
+for code, name in numbers.CURRENCIES.items():
+    theirs = numbers.paper_model(code, T)
+    drawn = yen_ratios if code == "JPY" else paper.ratios_under(theirs, bootstraps, seed, drop_pole)
+    e = paper.judge_memory(fit, long_memory_test, cycle_test, drawn)[1].estimate
+    rows[name.title()] = np.median(drawn[1]), e.power, e.p_paper
+page.table(
+    pd.DataFrame(rows, ["Median ratio", "Power", "Chance of so small a ratio as ours"]).T,
+    "paper_models",
+    caption="The test for a cycle under each of the paper’s three models; our ratio is "
+    f"{cycle_test.statistic:.1f}. To rule out the strong cycles printed for the euro and the pound "
+    "is not to rule out a faint one, so the verdict rests on the yen’s.",
+    formats={"Median ratio": ".1f", "Power": ".0%", "Chance of so small a ratio as ours": ".2f"},
+)
+
+# %% [markdown]
 # ## From a spectrum to a forecast
 #
 # The fitted spectrum gives the covariance between any two days, and so the covariance matrix $V$ of
@@ -416,9 +468,13 @@ page.figure(
 # \tilde X = U - \sigma_\epsilon^2\,V^{-1} U, \qquad \tilde X_{T+1} = R\,V^{-1} U,
 # $$
 #
-# where $R$ holds the covariances of day $T + 1$ with the days before it. The variance is
-# $e^{\tilde X_t}$ times the window's mean of $r_t^2 e^{-\tilde X_t}$. Each diagonal of $V$ is
+# where $R$ holds the covariances of day $T + 1$ with the days before it. Each diagonal of $V$ is
 # constant, so the library solves the system without ever storing the matrix.
+#
+# The variance is $e^{\tilde X}$ times a level. In hindsight, that is the window's mean of
+# $r_t^2 e^{-\tilde X_t}$. But $\tilde X_t$ has seen $r_t$, and a forecast has not. So for forecasts
+# we put each day's prediction from the days before it in place of $\tilde X_t$, and let no one day
+# add more than 5% to the mean. The paper keeps the first level; we compare the two near the end.
 
 # %%
 smoother = glmsv.smoother(fit)
@@ -488,7 +544,6 @@ if stuck := [label(m) for m, e in {"garch": garch, **egarch}.items() if not e.co
 # %% tags=["hide-input", "result"]
 fix = "" if news == "bounded" else "For FIEGARCH and GIEGARCH, -p news bounded prevents most."
 keep_forecasts(page, forecasts.table, daily.table, fix)
-ahead = (returns - returns.mean()).loc[squares.index]
 page.figure(
     draw.forecasts(ahead, forecasts.table[list(study.MODELS)], forecasts.details, year),
     "forecasts",
@@ -525,6 +580,7 @@ page.table(
 # %%
 regressions = study.regression_table(squares, variances)
 losses = study.loss_table(squares, variances, swap_loss)
+rivals = study.rival_tests(squares, variances, swap_loss)
 
 # %% tags=["hide-input", "result"]
 beside.scores(
@@ -541,8 +597,8 @@ ranking = losses.loc[["c=2", "c=1", "c=0"]].T.join(rivals[["mse", "qlike"]])
 page.table(
     ranking.rename(index=label).set_axis(headings, axis=1),
     "losses",
-    caption="Mean losses, and Diebold-Mariano statistics against Gegenbauer SV: above 1.96 it is "
-    "the better model, below −1.96 the worse. "
+    caption="Mean losses, and Diebold-Mariano statistics against Gegenbauer SV, which a "
+    "positive one favours. "
     + ("Forecast and proxy are exchanged." if swap_loss else "Lower losses are better."),
     best=dict.fromkeys(headings[:3], "min"),
     formats=dict.fromkeys(headings[3:], ".2f"),
@@ -563,9 +619,10 @@ beside.backtests(backtests)
 # %% [markdown]
 # ## The scorecard
 #
-# The first two claims are about statistical significance. When they fail, the evidence is missing,
-# which does not prove that the memory is short: under this much noise, an AR term near 1 is very
-# hard to tell from long memory.
+# Each claim is about a quantity. It *holds* if the data rule out no effect, and otherwise *fails* if
+# they rule out the paper's effect. If they rule out neither, it is *inconclusive*. The first two
+# claims have no valid interval, so their simulated tests do the ruling out. The value at risk must
+# be shown to lie within a margin: that no test rejects it is not enough.
 #
 # The rules were written after a first look at the paper's currencies, so they are not
 # preregistered; they are the same for every asset. The paper's other claim, that the estimator's
@@ -573,28 +630,41 @@ beside.backtests(backtests)
 # [Monte Carlo page](gegenbauer-sv-simulation.py).
 
 # %% tags=["hide-input", "result"]
-findings = [
-    *paper.judge_memory(fit, long_memory_test, cycle_test),
-    *paper.judge_forecasts(regressions.loc["centred_R2"], rivals, backtests, span.forecast_days),
-]
-as_printed = (offset, lags, news) == (0, 1000, "squared")
-page.scorecard(
-    scorecard(findings, paper.is_replication(data, returns.index, span.window, as_printed))
+page.table(
+    tables.estimates_of(on_forecasts),
+    "forecast_claims",
+    caption=f"The four claims about forecasts, over {span.forecast_days:,} days. In a ratio to a "
+    "rival, less than 1 favours Gegenbauer SV. The last column is the paper’s value or, for QLIKE, "
+    "the gain that we take to matter.",
+    formats=".3f",
 )
+findings = [*on_memory, *on_forecasts]
+as_printed = (offset, lags, news) == (0, 1000, "squared")
+replication = paper.is_replication(data, returns.index, span.window, as_printed)
+page.scorecard(scorecard(findings, replication, closeness), findings)
 
 # %% [markdown]
 # Two lessons outlast any one scorecard. An estimate that won a search must be judged against other
 # winners of that search, not against its own standard error; the same goes for the best of a
-# thousand trading rules. And a better fit is not a better forecast. A spurious cycle always raises
-# the likelihood inside the window, but outside it the same wave only pushes the forecast up and
-# down on the wrong days, and the value at risk with it.
+# thousand trading rules. And a test that finds nothing has told you little, until you know what it
+# could have found.
+
+# %% [markdown] tags=["once"]
+# ## Would other choices change the verdict?
+#
+# We judge Gegenbauer SV against GARCH again: with half the window, with the other level for the
+# forecasts, with the other treatment of zero returns, by squared error, and on parts of the days.
+
+# %% tags=["once", "hide-input"]
+if headline.estimate:
+    show_forks(page, against_garch(daily.table, squares, glmsv, span, refit_every, swap_loss))
 
 # %% [markdown]
 # ## Where we depart from the paper
 #
 # **The loss has its arguments exchanged.** The paper puts the forecast where Patton has the proxy.
 # QLIKE then divides by the squared return, and a few nearly unchanged prices decide the ranking. On
-# the paper's data, exchanging them ourselves gives numbers of the printed size. Unless $c = 2$, the
+# the paper's data, exchanging them ourselves gives GARCH the printed losses, nearly. Unless $c = 2$, the
 # exchanged loss is not least at the true variance. `-p swap_loss true` judges by it anyway.
 
 # %% tags=["hide-input"]
@@ -606,8 +676,7 @@ beside.scores(
     dict.fromkeys(["c=2", "c=1", "c=0"], "min"),
     caption="Losses with forecast and proxy exchanged, beside the paper’s Table 7.",
 )
-if same_data:
-    page.comparison(*beside.pairs)
+beside.comparison(study.loss_table(squares, variances), interval)
 
 # %% [markdown]
 # **Two of its tables conflict.** A regression can only improve on the forecast that it is given. So
@@ -637,9 +706,8 @@ page.table(
 # %% tags=["hide-input"]
 implied = {}
 for code, name in numbers.CURRENCIES.items():
-    v = numbers.paper_table(5, code)["value"]
-    process = Garma(v["d"], v["eta"], ar=(v["phi"],), sigma=v["sigma"])
-    implied[f"Paper, {name}"] = process.autocovariances(1)[0], v["sigma_eps"] ** 2
+    theirs = numbers.paper_model(code)
+    implied[f"Paper, {name}"] = theirs.process.autocovariances(1)[0], theirs.sigma_eps**2
 implied["Ours"] = fit.process.autocovariances(1)[0], fit.sigma_eps**2
 page.table(
     pd.DataFrame(implied, ["Signal variance", "Noise variance"]).T,
@@ -657,7 +725,7 @@ if same_data:
         values = beside.paper(4)[model][ours.parameters.index]
         theirs = EgarchFit(**values, mean=ours.mean, sd=ours.sd)
         gains.loc[model, "Paper’s values"] = theirs.log_likelihood(sample) - constant
-    g = 2 * np.pi * GLMSVFit(**beside.paper(5)["value"][fit.parameters.index], days=T).spectrum()
+    g = 2 * np.pi * numbers.paper_model(beside.currency, T).spectrum()
     gains.loc["glmsv", "Paper’s values"] = flat - np.sum(np.log(g) + power / g)
 page.table(
     gains.rename(index=label),
@@ -669,29 +737,35 @@ page.table(
 )
 
 # %% [markdown]
-# **We change three formulas.** The paper's objective drops the pole's ordinate, and we keep it:
-# dropping a large term lowers $Q$ by itself, even when $d = 0$ and there is no pole. The other two
-# are slips, perhaps only in print. The value at risk is written with the variance in place of the
-# volatility, and the smoother with $\sigma^2$ in place of $\sigma_\epsilon^2$. This cell takes each
-# at its word in turn. The parameters `drop_pole`, `smooth_with_sigma` and `var_from_variance` do
-# the same for the whole page.
+# **We change four formulas.** The paper's objective drops the pole's ordinate, and we keep it:
+# dropping a large term lowers $Q$ by itself, even when $d = 0$ and there is no pole. It follows
+# Harvey in giving the forecasts the level of the smoothed values. That makes them too low, cycle or
+# no cycle, as the [Monte Carlo page](gegenbauer-sv-simulation.py) shows. The other two are slips,
+# perhaps only in print. The value at risk is written with the variance in place of the volatility,
+# and the smoother with $\sigma^2$ in place of $\sigma_\epsilon^2$. This cell takes each at its word
+# in turn. The parameters `drop_pole`, `smoothed_level`, `smooth_with_sigma` and `var_from_variance`
+# do the same for the whole page.
 
 # %% tags=["hide-input"]
 readings = {
     "Our formulas": PaperGLMSV(offset),
     "Pole’s ordinate dropped": PaperGLMSV(offset, drop_pole=True),
+    "Level from smoothed values": PaperGLMSV(offset, smoothed_level=True),
     "Smoother with σ": PaperGLMSV(offset, smooth_with_sigma=True),
 }
 schedule = {"window": T, "forecast_days": span.forecast_days, "refit_every": refit_every}
 rows, paths = {}, {}
 for name, model in readings.items():
     found = fit_glmsv(logs, drop_pole=model.drop_pole)
-    path = rolling_forecast(model, daily.table, **schedule).table["glmsv"].dropna() ** 2 / year
+    known = vars(model) == vars(glmsv)
+    rolled = forecasts if known else rolling_forecast(model, daily.table, **schedule)
+    path = rolled.table["glmsv"].dropna() ** 2 / year
     paths[name] = path
     rows[name] = {
         "Cycle, days": found.process.period,
         "Ratio against η = 1": 2 * (plain.objective - found.objective),
         "QLIKE": patton_loss(squares[path.index], path, 0).mean(),
+        "Squared return over forecast": np.mean(squares[path.index] / path),
         "5% VaR violated": np.mean(-ahead[path.index] > normal_var(np.sqrt(path), 0.95)),
     }
 path = paths["Our formulas"]
@@ -701,7 +775,8 @@ page.table(
     pd.DataFrame(rows).T,
     "printed_formulas",
     caption="Gegenbauer SV with one formula at a time as printed. The first two columns are for the "
-    "estimation window, and the last two for the forecasts.",
+    "estimation window, and the others for the forecasts. Squared return over forecast should "
+    "average 1.",
     formats={"Cycle, days": ".1f", "Ratio against η = 1": ".1f", "5% VaR violated": ".1%"},
 )
 

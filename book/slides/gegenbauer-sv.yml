@@ -63,7 +63,12 @@
 
 - title: What it finds when there is nothing to find
   figure: bootstrap
-  result: [These data give, The textbook]
+  result: The textbook
+
+- title: Could the test have found it?
+  table: memory_tests
+  text: Finding nothing refutes the paper's model only if the test has power.
+  result: The claim of a cycle
 
 - title: A real cycle should stay put
   figure: frequency_by_refit
@@ -75,7 +80,7 @@
 
 - title: Who loses least?
   table: losses
-  text: Three mean losses. A t above 1.96 favours Gegenbauer SV.
+  text: Three mean losses. A positive t favours Gegenbauer SV.
   result: GARCH's
 
 - title: The scorecard
@@ -86,6 +91,7 @@
     - Log squared returns are a faint signal in loud noise
     - The best of a thousand tries looks strong and precise, even by luck
     - To test a search, simulate the search
+    - A test with no power refutes nothing
     - Whether a cycle is there, and whether it helps a forecast, are two questions
 
 - title: Try it

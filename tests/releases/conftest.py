@@ -6,7 +6,7 @@ import pytest
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.json"))
 #: The chapters whose numbers were wrong in a release. The guide's page on upgrading says why.
-CORRECTED = {"6bca6ca": ["horse-race"]}
+CORRECTED = {"6bca6ca": ["horse-race", "gegenbauer-sv"]}
 
 
 @pytest.fixture(scope="session", params=RELEASES, ids=lambda folder: folder.name)

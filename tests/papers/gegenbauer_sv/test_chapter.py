@@ -3,9 +3,14 @@ import pandas as pd
 import pytest
 
 import volbook
+from volbook.models import rolling_forecast
+from volbook.models.garch import GARCH
 from volbook.models.gegenbauer import GLMSVFit
 from volbook.papers.gegenbauer_sv import study
+from volbook.papers.gegenbauer_sv.claims import BEATS_GARCH, CLAIMS, SMALL_BIAS, beats
 from volbook.papers.gegenbauer_sv.errata import PaperGLMSV
+from volbook.papers.gegenbauer_sv.forks import against_garch
+from volbook.workflows import prepare
 
 
 def test_the_printed_smoother_has_sigma_both_inside_and_outside_the_inverse():
@@ -49,3 +54,18 @@ def test_a_short_series_with_a_crash_shrinks_its_window_and_sets_exploded_models
     assert health.loc["FIEGARCH", "Filter exploded"] > 0
     assert losses.loc["FIEGARCH"].isna().all() and losses.loc["GARCH"].notna().all()
     assert len(run.scorecard) == 6 and set(run.scorecard["kind"]) == {"extension"}
+    for claim in CLAIMS:
+        assert claim is SMALL_BIAS or (run.folder / f"{claim.evidence}.csv").is_file()
+    keys = pd.read_csv(run.folder / "tables" / "comparison.csv")
+    assert len(keys) >= 3 and all((run.folder / f"{name}.csv").is_file() for name in keys["column"])
+
+
+def test_the_forks_start_from_the_runs_own_estimate():
+    daily = prepare(volbook.load("sp500"), returns=True).table.iloc[-360:]
+    own = PaperGLMSV(0.02, smoothed_level=True)
+    variances = rolling_forecast([GARCH(), own], daily, window=300).table ** 2 / 252
+    squares = daily["return"].iloc[300:] ** 2
+    found = against_garch(daily, squares, own, study.Span(300, 60, ()), 25, swapped=False)
+    expected = beats(BEATS_GARCH, study.daily_losses(squares, variances))
+    assert found.findings[found.base].ours == expected.ours
+    assert found.table["estimate"].nunique() == len(found.table) >= 8

@@ -1,16 +1,21 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import volbook
 from volbook.errors import InputError
 from volbook.models import rolling_forecast
 from volbook.models.garch import FIEGARCH, GARCH, fit_garch
-from volbook.models.gegenbauer import MemoryTest
+from volbook.models.gegenbauer import fit_glmsv, memory_test
 from volbook.papers.gegenbauer_sv import PAPER, numbers, study
 from volbook.papers.gegenbauer_sv import claims as paper
 from volbook.papers.gegenbauer_sv.simulation import simulate_estimates, summarise
+from volbook.papers.gegenbauer_sv.trials import TRIALS, log_squares_of_prices
 from volbook.replication.published import published_numbers
+from volbook.replication.trials import error_rates, too_often
 from volbook.workflows import prepare
 
 FED = {"JPY": "fed-usdjpy", "EUR": "fed-eurusd", "GBP": "fed-gbpusd"}
@@ -20,17 +25,16 @@ def paper_days(name):
     return prepare(volbook.load(name, start=paper.START, end=paper.END), returns=True).table
 
 
-def verdicts(plant, days=1000):
+def verdicts(plant, days=3000):
     """Judge the forecasts that ``plant`` makes of the true variance and a useless one."""
     rng = np.random.default_rng(0)
     truth = pd.Series(np.exp(1.5 * np.sin(np.arange(days) / 30)))
     returns = np.sqrt(truth) * rng.standard_normal(days)
     variances = pd.DataFrame(plant(truth, pd.Series(rng.permutation(truth))))
     findings = paper.judge_forecasts(
-        study.regression_table(returns**2, variances).loc["centred_R2"],
-        study.rival_tests(returns**2, variances),
-        study.backtest_table(returns, variances.filter(["glmsv"]), seed=0),
-        days,
+        study.squared_residuals(returns**2, variances),
+        study.daily_losses(returns**2, variances),
+        study.violations(returns, variances.get("glmsv", truth)),
     )
     return [str(finding.verdict) for finding in findings]
 
@@ -44,18 +48,29 @@ def test_true_forecasts_hold_and_useless_ones_fail():
     assert verdicts(lambda good, bad: {**rivals(good), "glmsv": bad}) == ["fails"] * 4
 
 
-def test_equal_forecasts_and_short_spans_decide_nothing():
-    assert verdicts(lambda good, _: {**rivals(good), "glmsv": good})[:3] == ["inconclusive"] * 3
+def test_short_spans_decide_nothing():
     assert verdicts(lambda good, bad: {**rivals(bad), "glmsv": good}, 40) == ["inconclusive"] * 4
 
 
-def test_too_few_violations_cannot_pass_a_backtest():
-    assert verdicts(lambda good, _: {"garch": good, "glmsv": 9 * good})[3] == "inconclusive"
+def test_the_same_forecasts_as_the_rivals_do_not_beat_them():
+    assert verdicts(lambda good, _: {**rivals(good), "glmsv": good})[:3] == ["fails"] * 3
 
 
-def test_an_unranked_model_is_never_beaten():
+def test_a_value_at_risk_that_is_never_violated_is_not_adequate():
+    assert verdicts(lambda good, _: {"garch": good, "glmsv": 9 * good})[3] == "fails"
+
+
+def test_the_interval_of_the_violations_is_the_exact_binomial_one():
+    days = np.arange(500)
+    e = paper.judge_var(pd.DataFrame({"5%": days < 20, "1%": days < 14})).estimate
+    exact = stats.binomtest(14, 500).proportion_ci
+    expected = [2.8, exact(0.95).low / 0.01, exact(0.9).high / 0.01]
+    np.testing.assert_allclose([e.value, e.low, e.high], expected, rtol=1e-6)
+
+
+def test_only_ranked_models_are_compared():
     assert verdicts(lambda good, bad: {"garch": bad, "glmsv": good})[2] == "not applicable"
-    assert verdicts(lambda good, bad: {"fiegarch": bad, "glmsv": good})[2] == "inconclusive"
+    assert verdicts(lambda good, bad: {"fiegarch": good, "glmsv": bad})[2] == "fails"
     assert verdicts(lambda good, _: {"garch": good}) == ["not applicable"] * 4
 
 
@@ -67,21 +82,54 @@ def test_an_exploded_filter_is_counted_and_not_ranked():
     assert health.loc["fiegarch", "exploded"] >= 1
 
 
-@pytest.mark.parametrize(("p", "verdict"), [(0.05, "holds"), (0.1, "inconclusive"), (0.2, "fails")])
-def test_memory_verdicts(p, verdict):
-    fit = numbers.designs()["GARMA1"]
-    planted, rejected = (MemoryTest(10.0, value, np.zeros(19), fit) for value in (p, 0.01))
-    assert [f.verdict for f in paper.judge_memory(fit, planted, rejected)] == [verdict, "holds"]
-    assert [f.verdict for f in paper.judge_memory(fit, rejected, planted)] == ["holds", verdict]
+def memory_verdicts(truth, believed, seed=0):
+    """The chapter's two tests on prices from ``truth``, if the paper's model were ``believed``."""
+    logs = log_squares_of_prices(truth, np.random.default_rng(seed))
+    tests = [memory_test(logs, null, draws=19, seed=seed + 100) for null in ("short", "long")]
+    return [str(f.verdict) for f in paper.judge_memory(fit_glmsv(logs), *tests, believed)]
+
+
+def test_a_strong_cycle_holds_where_it_is_and_fails_where_it_is_not():
+    strong = numbers.paper_model("EUR", 512)
+    believed = paper.ratios_under(strong, 19)
+    assert memory_verdicts(strong, believed) == ["holds"] * 2
+    assert memory_verdicts(replace(strong, d=0.0), believed) == ["fails"] * 2
+
+
+def test_prices_from_the_papers_own_model_of_the_yen_do_not_refute_it():
+    yen = numbers.paper_model("JPY")
+    believed = paper.ratios_under(yen, 39)
+    found = np.array([memory_verdicts(yen, believed, seed) for seed in range(6)])
+    assert ((found == "fails").sum(axis=0) <= 1).all()
 
 
 @pytest.mark.parametrize(
-    ("bias", "verdict"), [(0.04, "holds"), (0.06, "inconclusive"), (-0.08, "fails")]
+    ("bias", "verdict"), [(0.03, "holds"), (0.06, "inconclusive"), (-0.08, "fails")]
 )
 def test_bias_verdicts(bias, verdict):
-    biases = pd.DataFrame({"d": [0.0, 0.01], "phi": [0.0, bias]})
+    biases = pd.DataFrame({"d": [0.0, 0.01], "phi": [0.0, bias]}, paper.CYCLES)
     assert paper.judge_bias(biases, 0 * biases + 0.01, 25).verdict == verdict
     assert paper.judge_bias(biases, 0 * biases + 0.01, 2).verdict == "inconclusive"
+
+
+def test_no_rule_errs_too_often():
+    rates = error_rates(TRIALS, samples=40).set_index("claim")
+    assert set(rates.index) == {claim.name for claim in paper.CLAIMS}
+    assert too_often(rates).empty
+    assert rates.loc["adequate_var", "true_holds"] > 0
+
+
+def test_the_claims_hold_the_papers_values():
+    def each(table, row, column="value"):
+        return np.array([numbers.paper_table(table, code).loc[row, column] for code in FED])
+
+    assert paper.LONG_MEMORY.paper_value == each(5, "d").min()
+    assert paper.LONG_MEMORY.paper_se == each(5, "d|se")[0]
+    assert paper.CYCLE.paper_value == numbers.paper_model("JPY").eta
+    spreads = each(6, "regression_se", list(study.MODELS))
+    ratios = (spreads[:, -1] / spreads[:, :-1].min(axis=1)) ** 2
+    assert paper.HIGHEST_R2.paper_value == ratios.max().round(3)
+    assert paper.ADEQUATE_VAR.paper_value == round(100 * each(8, "PV", ("glmsv", "1%")).mean(), 2)
 
 
 def test_monte_carlo_errors_are_those_of_normal_theory_for_normal_estimates():
@@ -140,12 +188,14 @@ def test_every_published_table_is_an_exhibit_and_survives_relabelling():
 
 def test_only_the_papers_market_years_and_settings_are_a_replication():
     euro, index = volbook.load("ecb-eurusd"), volbook.load("sp500")
+    fed = replace(euro, name="fed-eurusd")
     days = euro.bars.loc[paper.START : paper.END].index[-2548:]
-    assert paper.is_replication(euro, days, 2048, as_printed=True)
-    assert not paper.is_replication(euro, days, 2048, as_printed=False)
-    assert not paper.is_replication(euro, days, 1000, as_printed=True)
-    assert not paper.is_replication(euro, euro.bars.index[-2548:], 2048, as_printed=True)
-    assert not paper.is_replication(index, days, 2048, as_printed=True)
+    assert [paper.data_class(a, days) for a in (fed, euro, index)] == ["same", "close", "other"]
+    assert paper.data_class(fed, euro.bars.index[-2548:]) == "other"
+    assert paper.is_replication(fed, days, 2048, as_printed=True)
+    assert not paper.is_replication(euro, days, 2048, as_printed=True)
+    assert not paper.is_replication(fed, days, 2048, as_printed=False)
+    assert not paper.is_replication(fed, days, 1000, as_printed=True)
 
 
 @pytest.mark.parametrize(

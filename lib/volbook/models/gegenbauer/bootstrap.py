@@ -1,6 +1,6 @@
 """Parametric bootstraps for the Gegenbauer frequency, to which no chi-square or normal applies."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,13 +29,15 @@ class CycleInterval:
 
     ``low`` and ``high`` are percentiles of the re-estimated ``frequencies``. ``cutoff`` is the
     matching quantile of the likelihood ratio at the true frequency: the frequencies whose profile
-    ratio lies below it form a confidence set, which need not be in one piece.
+    ratio lies below it form a confidence set, which need not be in one piece. ``memories``
+    holds the re-estimates of d.
     """
 
     low: float
     high: float
     cutoff: float
     frequencies: Floats
+    memories: Floats = field(default_factory=lambda: np.empty(0))
 
 
 def memory_test(
@@ -92,14 +94,14 @@ def cycle_interval(
     draws = check_count("draws", draws, MIN_DRAWS, MOST_BOOTSTRAPS)
     spacing = 2 * np.pi / fit.days
     truth = np.array([min(round(fit.process.frequency / spacing), fit.days // 2)], dtype=np.int64)
-    frequencies, ratios = np.empty(draws), np.empty(draws)
+    frequencies, memories, ratios = np.empty((3, draws))
     for i, sample in enumerate(fit.simulate(draws, seed)):
         search = search_of(sample, fit.drop_pole)
         short = search.short_memory()
         pole, best = search.best(short)
-        frequencies[i] = pole * spacing
+        frequencies[i], memories[i] = pole * spacing, best[3]
         ratios[i] = max(0.0, 2 * (search.at(truth, short)[0, 0] - best[0]))
     low = np.quantile(frequencies, (1 - level) / 2, method="lower")
     high = np.quantile(frequencies, (1 + level) / 2, method="higher")
     cutoff = np.quantile(ratios, level, method="higher")
-    return CycleInterval(float(low), float(high), float(cutoff), frequencies)
+    return CycleInterval(float(low), float(high), float(cutoff), frequencies, memories)

@@ -21,8 +21,8 @@ _EXHIBITS = (
         2,
         "Moments of the returns",
         "moments",
-        "The Federal Reserve’s noon rates give the printed digits. The ECB’s are fixed at another "
-        "hour, on other holidays.",
+        "The paper names no source. Its digits are those of the Federal Reserve’s noon rates; the "
+        "ECB’s are fixed at another hour, on other holidays.",
     ),
     Exhibit.of_table(
         3,
@@ -43,32 +43,31 @@ _EXHIBITS = (
         5,
         "Gegenbauer SV estimates",
         "glmsv implied_variance likelihoods",
-        "The profile has hundreds of peaks of similar height, and the highest is not the paper’s. "
-        "The printed values fit worse than a model with no long memory at all, and those for the "
-        "euro and pound imply a log variance that varies more than the log squared returns do.",
+        "The likelihood has hundreds of peaks of similar height, so small changes in the data or "
+        "the search move the frequency far. The printed values for the euro and pound imply a log "
+        "variance that varies more than the log squared returns do.",
     ),
     Exhibit.of_table(
         6,
         "Mincer-Zarnowitz regressions",
         "regressions",
-        "The printed R² matches one taken about zero, so that is what we compare. GARCH then "
-        "agrees. The other models’ forecasts rest on estimates that we could not reproduce.",
+        "The printed R² matches one taken about zero, so that is what we compare. The forecasts of "
+        "the three long-memory models rest on estimates that we could not reproduce.",
     ),
     Exhibit.of_table(
         7,
         "Mean losses",
         "losses losses_swapped loss_floor",
-        "The paper exchanges forecast and proxy in the loss, so that is what we compare. GARCH "
-        "then agrees. The printed squared errors of Gegenbauer SV are below the least that its own "
-        "Table 6 allows.",
+        "The paper’s formula exchanges forecast and proxy in the loss. Its squared errors of "
+        "Gegenbauer SV are below the least that its own Table 6 allows.",
+        erratum="tables/losses_swapped",
     ),
     Exhibit.of_table(
         8,
         "Duration backtests of value at risk",
         "backtests backtests_paper",
-        "One violation more or less moves every statistic. On the Federal Reserve’s rates, GARCH "
-        "for the pound gives the printed digits. The printed GARCH column for the euro repeats the "
-        "yen’s, and two printed p-values exceed 1.",
+        "One violation more or less moves every statistic. The printed GARCH column for the euro "
+        "repeats the yen’s, and two printed p-values exceed 1.",
     ),
 )
 
@@ -78,7 +77,8 @@ PAPER = Paper(
     source="Peiris, Asai and McAleer (2017)",
     citation="peiris2017",
     headline="beats_garch",
-    question="Does a long, cyclical memory improve the forecast?",
+    question="Does a long, cyclical memory forecast better than GARCH?",
+    sample="daily dollar rates of the yen, the euro and the pound, October 2005 to November 2015",
     effort=2,
     exhibits=_EXHIBITS,
 )

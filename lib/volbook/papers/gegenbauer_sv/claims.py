@@ -1,66 +1,120 @@
-"""The claims of Peiris, Asai and McAleer (2017), and the rules that judge them."""
+"""The claims of Peiris, Asai and McAleer (2017), and the estimates that judge them."""
 
+from dataclasses import replace
+
+import numpy as np
 import pandas as pd
+from scipy import special
 
+from volbook._numeric import Floats
 from volbook.data.asset import Asset
 from volbook.models.gegenbauer import GLMSVFit, MemoryTest
+from volbook.models.gegenbauer.bootstrap import likelihood_ratios
+from volbook.papers.gegenbauer_sv.numbers import paper_model
 from volbook.papers.gegenbauer_sv.study import LEVELS, PAPER_WINDOW
-from volbook.replication.claims import Claim, Finding, Verdict, by_threshold, decide
-from volbook.workflows.preparation import FEWEST_FORECASTS
+from volbook.replication.claims import Claim, Data, Finding, Verdict
+from volbook.replication.intervals import LEVEL, Estimate, ratio_of, share_of, simulated
 
 START, END = pd.Timestamp("2005-10-04"), pd.Timestamp("2015-11-25")
+#: The designs of Table 1 that have a cycle, where our estimator is the paper's in all that matters.
+CYCLES = ["GARMA1", "GARMA2"]
 
 _PAIRS = {"usdjpy": "JPY", "eurusd": "EUR", "gbpusd": "GBP"}
-_CRITICAL = 1.96
+_RIVALS = {
+    "highest_r2": ["garch", "fiegarch", "giegarch"],
+    "beats_garch": ["garch"],
+    "beats_egarch": ["fiegarch", "giegarch"],
+}
 _FEWEST_REPLICATIONS = 10
+_MOST_PAPER_DRAWS = 99
+_SIMULATED = (
+    "is simulated under that fitted null and under the paper’s model of the yen, the faintest of "
+    "its three, with the whole search repeated in each draw. No ordinary interval is valid."
+)
+_STATED = (
+    "The paper’s QLIKE shows no gain for the yen, and has its arguments exchanged. We take 2% to "
+    "matter, about the least gain in its Table 6."
+)
 
 LONG_MEMORY = Claim(
     "long_memory",
-    "The data show significant long memory in the log variance.",
-    "Bootstrap the likelihood ratio against d = 0, with the whole search repeated in each draw. "
-    "Holds if p ≤ 0.05; fails if p > 0.10. A failure means that the evidence is not there, not "
-    "that d is zero.",
+    "The log variance has long memory.",
+    f"The likelihood ratio against d = 0 {_SIMULATED}",
     "d is 0.32 to 0.50, and significant",
+    quantity="The memory parameter d",
+    no_effect=0,
+    paper_value=0.3173,
+    paper_se=0.1475,
+    evidence="tables/memory_tests",
 )
 CYCLE = Claim(
     "cycle",
-    "The data show a cycle: η differs significantly from 1.",
-    "Bootstrap the likelihood ratio against η = 1. Holds if p ≤ 0.05; fails if p > 0.10.",
+    "The memory has a cycle: η is below 1.",
+    f"The likelihood ratio against η = 1 {_SIMULATED}",
     "η is 0.80 to 0.96: cycles of 10 to 22 days",
+    quantity="The cosine η of the cycle’s frequency",
+    no_effect=1,
+    paper_value=0.8032,
+    evidence="tables/memory_tests",
 )
 SMALL_BIAS = Claim(
     "small_bias",
     "With 2,048 days, the estimator’s biases are negligible.",
-    "Holds if the biases in d and φ are below 0.05 in all four designs; fails if one exceeds 0.05 "
-    f"by two Monte Carlo standard errors. Either takes {_FEWEST_REPLICATIONS} replications.",
-    "called negligible; its Table 1 has up to 0.09 in d and 0.59 in φ",
+    "The interval is from the Monte Carlo errors of four biases, and allows for taking the "
+    "largest. We take less than 0.05 to be negligible. The designs with no cycle are left out, "
+    "since there our bound on d makes our estimator differ from the paper’s.",
+    "called negligible; in those designs its Table 1 has up to 0.04 in d and 0.13 in φ",
+    quantity="The largest bias in d or φ, in the two designs with a cycle,",
+    margin=(-np.inf, 0.05),
+    paper_value=0,
+    stated=True,
+    evidence="tables/bias",
 )
 HIGHEST_R2 = Claim(
     "highest_r2",
     "Gegenbauer SV has the highest R² for squared returns.",
-    "Holds if its Mincer-Zarnowitz R² is the highest, by any margin; fails if a rival’s squared "
-    "residuals are smaller with a Diebold-Mariano statistic beyond 1.96.",
-    "highest R² for all three currencies",
+    "A higher R² is a smaller mean squared residual in the Mincer-Zarnowitz regression. The "
+    "interval is a block bootstrap’s, and allows for picking the best rival.",
+    "highest for all three currencies: 0.960 to 0.977 of the best rival’s unexplained variance",
+    quantity="Gegenbauer SV’s unexplained variance over its best rival’s",
+    no_effect=1,
+    paper_value=0.977,
+    evidence="tables/forecast_claims",
 )
 BEATS_GARCH = Claim(
     "beats_garch",
     "Gegenbauer SV forecasts better than GARCH.",
-    "Diebold-Mariano on QLIKE, positive in its favour. Holds above 1.96; fails below −1.96.",
+    f"A block bootstrap of the daily losses, against squared returns. {_STATED}",
     "lower on two losses of three, for each currency",
+    quantity="Gegenbauer SV’s QLIKE loss over GARCH’s",
+    no_effect=1,
+    paper_value=0.98,
+    stated=True,
+    evidence="tables/forecast_claims",
 )
 BEATS_EGARCH = Claim(
     "beats_egarch",
     "Gegenbauer SV forecasts better than FIEGARCH and GIEGARCH.",
-    "The same test. Holds if above 1.96 against both; fails if below −1.96 against either. A model "
-    "whose filter exploded is not compared.",
+    "A block bootstrap of the daily losses, which allows for picking the better rival. One whose "
+    f"filter exploded is left out, so this is a test against those that worked. {_STATED}",
     "ahead of both by all three kinds of measure",
+    quantity="Gegenbauer SV’s QLIKE loss over the better of FIEGARCH’s and GIEGARCH’s",
+    no_effect=1,
+    paper_value=0.98,
+    stated=True,
+    evidence="tables/forecast_claims",
 )
 ADEQUATE_VAR = Claim(
     "adequate_var",
-    "Its value at risk passes the duration tests.",
-    "Three tests at each of two levels, with simulated p-values. Holds if none is below 0.05; "
-    "fails if one is below 0.01. A level with fewer than five violations can do neither.",
-    "no rejection at 5%",
+    "Its value at risk is violated about as often as it should be.",
+    "Exact binomial intervals at 5% and 1%, which allow for taking the higher. The margin is a "
+    "factor of two: the paper accepts 1.8 for the euro, and Basel’s yellow zone starts at 2. "
+    "The paper’s value is its three currencies’ rate at 1%.",
+    "no test rejects; 1.0, 1.8 and 1.2 times the due violations at 1%",
+    quantity="Violations over their due number, at the higher of the 5% and 1% levels,",
+    margin=(0.5, 2),
+    paper_value=1.33,
+    evidence="tables/forecast_claims",
 )
 CLAIMS = (LONG_MEMORY, CYCLE, SMALL_BIAS, HIGHEST_R2, BEATS_GARCH, BEATS_EGARCH, ADEQUATE_VAR)
 
@@ -73,95 +127,100 @@ def currency_of(asset: Asset) -> str | None:
     )
 
 
+def data_class(asset: Asset, days: pd.DatetimeIndex) -> Data:
+    """``same`` for the Federal Reserve's rates in the paper's years, ``close`` for the ECB's."""
+    within = (START - days[0]).days <= 100 and abs((days[-1] - END).days) <= 7
+    if currency_of(asset) is None or not within:
+        return "other"
+    return "same" if asset.name.startswith("fed") else "close"
+
+
 def has_paper_data(asset: Asset, days: pd.DatetimeIndex) -> bool:
     """Whether ``days`` are the paper's, to within what another calendar of holidays can shift."""
-    near = abs((days[0] - START).days) <= 100 and abs((days[-1] - END).days) <= 7
-    return currency_of(asset) is not None and near
+    return data_class(asset, days) != "other" and (days[0] - START).days <= 100
 
 
 def is_replication(asset: Asset, days: pd.DatetimeIndex, window: int, as_printed: bool) -> bool:
-    """The paper's market, years and window, with models specified ``as_printed``."""
-    return has_paper_data(asset, days) and window == PAPER_WINDOW and as_printed
+    """The paper's own series, years and window, with models specified ``as_printed``."""
+    same = has_paper_data(asset, days) and data_class(asset, days) == "same"
+    return same and window == PAPER_WINDOW and as_printed
 
 
-def judge_memory(fit: GLMSVFit, short: MemoryTest, long: MemoryTest) -> list[Finding]:
-    """The two claims about the model itself."""
+def ratios_under(model: GLMSVFit, draws: int, seed: int = 0, drop_pole: bool = False) -> Floats:
+    """The likelihood ratios against d = 0 and eta = 1, as two rows, in samples from ``model``."""
+    samples = model.simulate(min(draws, _MOST_PAPER_DRAWS), seed)
+    return np.array([likelihood_ratios(sample, drop_pole) for sample in samples]).T
+
+
+def judge_memory(
+    fit: GLMSVFit, short: MemoryTest, long: MemoryTest, paper: Floats | None = None
+) -> list[Finding]:
+    """The two claims about the model. ``paper`` is :func:`ratios_under` the paper's model."""
+    if paper is None:
+        paper = ratios_under(paper_model("JPY", fit.days), len(short.draws), 0, fit.drop_pole)
     cycle = f"a cycle of {fit.process.period:.1f} days" if fit.eta < 1 else "no cycle"
-    cases = ((LONG_MEMORY, f"d = {fit.d:.2f}", short), (CYCLE, f"η = {fit.eta:.3f}, {cycle}", long))
     return [
-        claim.finding(
-            _minus(f"{estimate}; p = {test.p_value:.3f}"),
-            decide(holds=test.p_value <= 0.05, fails=test.p_value > 0.10),
-        )
-        for claim, estimate, test in cases
+        LONG_MEMORY.judge(simulated(fit.d, short.statistic, short.draws, paper[0], fit.days)),
+        CYCLE.judge(simulated(fit.eta, long.statistic, long.draws, paper[1], fit.days), cycle),
     ]
 
 
 def judge_bias(bias: pd.DataFrame, se: pd.DataFrame, replications: int) -> Finding:
     """``bias`` and its Monte Carlo error have a row a design, and the columns ``d`` and ``phi``."""
+    size, error = (np.abs(part.loc[CYCLES, ["d", "phi"]].to_numpy()) for part in (bias, se))
     if replications < _FEWEST_REPLICATIONS:
         return SMALL_BIAS.finding(f"only {replications} replications", Verdict.INCONCLUSIVE)
-    size, error = bias[["d", "phi"]].abs(), se[["d", "phi"]]
-    verdict = decide(
-        holds=(size < 0.05).all(axis=None), fails=(size - 2 * error > 0.05).any(axis=None)
-    )
-    ours = f"up to {size['d'].max():.2f} in d and {size['phi'].max():.2f} in φ"
-    return SMALL_BIAS.finding(ours, verdict)
+    alone, joint = special.stdtrit(replications - 1, [1 - LEVEL, 1 - LEVEL / (2 * size.size)])
+    low, high = max((size - joint * error).max(), 0.0), (size + alone * error).max()
+    return SMALL_BIAS.judge(Estimate(float(size.max()), float(low), float(high)))
 
 
 def judge_forecasts(
-    r2: pd.Series, rivals: pd.DataFrame, backtests: pd.DataFrame, days: int
+    residuals: pd.DataFrame, losses: pd.DataFrame, violations: pd.DataFrame
 ) -> list[Finding]:
-    """The four claims about forecasts. A model that is not ranked has NaN in every input."""
-    claims = (HIGHEST_R2, BEATS_GARCH, BEATS_EGARCH, ADEQUATE_VAR)
-    if pd.isna(r2["glmsv"]):
-        return [
-            claim.finding("no forecast on some days", Verdict.NOT_APPLICABLE) for claim in claims
-        ]
-    if days < FEWEST_FORECASTS:
-        return [claim.finding(f"only {days} forecasts", Verdict.INCONCLUSIVE) for claim in claims]
+    """The four claims about forecasts, from daily values.
+
+    Squared ``residuals`` and QLIKE ``losses`` have a column for each ranked model. ``violations``
+    are Gegenbauer SV's, with a column a level.
+    """
+    if "glmsv" not in losses:
+        claims = (HIGHEST_R2, BEATS_GARCH, BEATS_EGARCH, ADEQUATE_VAR)
+        return [c.finding("no forecast on some days", Verdict.NOT_APPLICABLE) for c in claims]
     return [
-        _highest_r2(r2.dropna(), rivals["residuals"].dropna()),
-        _beats(BEATS_GARCH, rivals.loc[["garch"], "qlike"]),
-        _beats(BEATS_EGARCH, rivals.loc[["fiegarch", "giegarch"], "qlike"]),
-        _adequate_var(backtests["glmsv"]),
+        beats(HIGHEST_R2, residuals),
+        beats(BEATS_GARCH, losses),
+        beats(BEATS_EGARCH, losses),
+        judge_var(violations),
     ]
 
 
-def _highest_r2(r2: pd.Series, statistics: pd.Series) -> Finding:
-    if statistics.empty:
-        return HIGHEST_R2.finding("no rival could be ranked", Verdict.NOT_APPLICABLE)
-    others = r2.drop("glmsv")
-    ours = f"R² {r2['glmsv']:.3f}; best rival {others.max():.3f} ({others.idxmax().upper()})"
-    verdict = decide(holds=r2["glmsv"] > others.max(), fails=statistics.min() < -_CRITICAL)
-    return HIGHEST_R2.finding(ours, verdict)
+def judge_var(violations: pd.DataFrame) -> Finding:
+    """``violations`` has a row a day and a column a level."""
+    counts = " and ".join(f"{violations[name].sum()} at {name}" for name in LEVELS)
+    return ADEQUATE_VAR.judge(_higher_rate(violations), f"violations: {counts}")
 
 
-def _beats(claim: Claim, statistics: pd.Series) -> Finding:
-    ours = "; ".join(
-        f"{name.upper()} not ranked"
-        if pd.isna(t)
-        else _minus(f"t = {t:.2f} against {name.upper()}")
-        for name, t in statistics.items()
+def beats(claim: Claim, losses: pd.DataFrame) -> Finding:
+    """Gegenbauer SV's mean loss over that of the best of the claim's ranked rivals."""
+    rivals = _RIVALS[claim.name]
+    absent = " and ".join(name.upper() for name in rivals if name not in losses)
+    note = absent and f"{absent} not ranked"
+    if losses.filter(rivals).empty:
+        return claim.finding(note, Verdict.NOT_APPLICABLE)
+    return claim.judge(ratio_of(losses["glmsv"], losses.filter(rivals)), note)
+
+
+def _higher_rate(violations: pd.DataFrame) -> Estimate:
+    """The higher of two :func:`share_of`. Its lower end splits the level between the two."""
+    due = 1 - pd.Series(LEVELS)
+    higher = max((share_of(violations[name], due[name]) for name in LEVELS), key=lambda e: e.high)
+    n, k = len(violations), violations[due.index].sum()
+    lows = special.betaincinv(k, n - k + 1, LEVEL / len(due)).where(k > 0, 0.0) / due
+    daily = violations[due.index] / due
+    return replace(
+        higher,
+        value=float(daily.mean().max()),
+        low=float(lows.max()),
+        daily=daily,
+        on=lambda keep: _higher_rate(violations[keep]),
     )
-    if statistics.isna().all():
-        return claim.finding(ours, Verdict.NOT_APPLICABLE)
-    verdict = by_threshold(statistics.min(), _CRITICAL)
-    if verdict is Verdict.HOLDS and statistics.isna().any():
-        verdict = Verdict.INCONCLUSIVE
-    return claim.finding(ours, verdict)
-
-
-def _adequate_var(backtests: pd.DataFrame) -> Finding:
-    violations = backtests.loc["violations"]
-    enough = violations >= 5
-    least = backtests.filter(like="|simulated", axis=0).min().where(enough).min()
-    counts = " and ".join(f"{violations[level]:.0f} at {level}" for level in LEVELS)
-    ours = f"violations: {counts}" + (f"; least p = {least:.2g}" if enough.any() else "")
-    return ADEQUATE_VAR.finding(
-        ours, decide(holds=enough.all() and least >= 0.05, fails=least < 0.01)
-    )
-
-
-def _minus(text: str) -> str:
-    return text.replace("-", "−")

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from volbook.errors import check_count
-from volbook.models.gegenbauer import GLMSVFit, fit_glmsv
+from volbook.models.gegenbauer import GLMSVFit, Smoother, fit_glmsv
 
 
 def simulate_estimates(
@@ -45,3 +45,17 @@ def summarise(
             errors[name, size, statistic] = (squares.std() / root / (2 * spread)).fillna(0.0)
     names = ["design", "n", "statistic"]
     return pd.DataFrame(values).T.rename_axis(names), pd.DataFrame(errors).T.rename_axis(names)
+
+
+def forecast_level(design: GLMSVFit, paths: int, seed: int) -> pd.DataFrame:
+    """The ``mean`` of the true variance over its forecast, and its ``se``, by level and horizon."""
+    rng, days = np.random.default_rng(seed), design.days
+    variances = np.exp(design.mu + design.process.simulate(days + 22, paths, rng))
+    returns = np.sqrt(variances[:, :days]) * rng.standard_normal((paths, days))
+    ratios = {}
+    for name, smoothed in {"Level as printed": True, "Level from predictions": False}.items():
+        ratio = variances[:, days:] / Smoother(design, smoothed_level=smoothed).forecast(
+            returns, 22
+        )
+        ratios |= {(name, "Day 1"): ratio[:, 0], (name, "Day 22"): ratio[:, -1]}
+    return pd.DataFrame(ratios).agg(["mean", "sem"]).rename(index={"sem": "se"})

@@ -15,6 +15,7 @@ from volbook.models.garch.exponential import MOST_LAGS
 from volbook.models.gegenbauer import GLMSV, log_squares
 from volbook.models.gegenbauer.bootstrap import MIN_DRAWS, MOST_BOOTSTRAPS
 from volbook.models.rolling import Forecasts
+from volbook.replication.intervals import ratio_of
 from volbook.workflows.preparation import FEWEST_FORECASTS
 
 MODELS = ("garch", "fiegarch", "giegarch", "glmsv")
@@ -112,7 +113,7 @@ def fit_health(forecasts: Forecasts) -> pd.DataFrame:
 
 def regression_table(squares: pd.Series, variances: pd.DataFrame) -> pd.DataFrame:
     """Table 6: ordinary least squares with Newey-West errors. ``R2`` is about zero, as printed."""
-    rows = ["a", "a|se", "b", "b|se", "regression_se", "R2", "centred_R2", "p_value"]
+    rows = ["a", "a|se", "b", "b|se", "regression_se", "R2", "R2|se", "centred_R2", "p_value"]
     table = pd.DataFrame(np.nan, rows, list(MODELS))
     for model, variance in variances.items():
         fit = mincer_zarnowitz(squares, variance, weighted=False)
@@ -121,6 +122,7 @@ def regression_table(squares: pd.Series, variances: pd.DataFrame) -> pd.DataFram
             *np.column_stack([fit.coefficients, fit.se]).ravel(),
             np.sqrt(unexplained / (len(squares) - 2)),
             1 - unexplained / (squares @ squares),
+            ratio_of(pd.Series(fit.residuals**2, squares.index), squares**2, log=False).se,
             fit.r2,
             fit.p_value,
         ]
@@ -131,35 +133,46 @@ def loss_table(squares: pd.Series, variances: pd.DataFrame, swapped: bool = Fals
     """Table 7: mean losses and their errors. ``swapped`` exchanges forecast and proxy."""
     rows = [f"c={degree}{part}" for degree in (2, 1, 0) for part in ("", "|se")]
     table = pd.DataFrame(np.nan, rows, list(MODELS))
-    for model, variance in variances.items():
-        pair = (variance, squares) if swapped else (squares, variance)
-        for degree in (2, 1, 0):
-            loss = patton_loss(*pair, degree)
+    for degree in (2, 1, 0):
+        for model, loss in daily_losses(squares, variances, degree, swapped).items():
             mean = diebold_mariano(loss, 0 * loss)
             table.loc[[f"c={degree}", f"c={degree}|se"], model] = mean.mean, mean.se
     return table
 
 
-def rival_tests(squares: pd.Series, variances: pd.DataFrame, swapped: bool = False) -> pd.DataFrame:
-    """Diebold-Mariano statistics of each rival against ``glmsv``: positive favours ``glmsv``.
-
-    ``residuals`` compares the squared residuals of Table 6's regressions, and so their R².
-    ``swapped`` exchanges forecast and proxy, which leaves the squared error as it is.
-    """
-    table = pd.DataFrame(np.nan, list(MODELS[:-1]), ["mse", "qlike", "residuals"])
+def daily_losses(
+    squares: pd.Series, variances: pd.DataFrame, degree: int = 0, swapped: bool = False
+) -> pd.DataFrame:
+    """Each model's loss on each day, QLIKE by default. ``swapped`` exchanges forecast and proxy."""
     losses = {
-        model: (
-            patton_loss(squares, variance, 2),
-            patton_loss(variance, squares, 0) if swapped else patton_loss(squares, variance, 0),
-            mincer_zarnowitz(squares, variance, weighted=False).residuals ** 2,
-        )
+        model: patton_loss(*((variance, squares) if swapped else (squares, variance)), degree)
         for model, variance in variances.items()
     }
-    if (own := losses.pop("glmsv", None)) is not None:
-        for model, rival in losses.items():
-            pairs = zip(rival, own, strict=True)
-            table.loc[model] = [diebold_mariano(*pair).statistic for pair in pairs]
+    return pd.DataFrame(losses, squares.index)
+
+
+def squared_residuals(squares: pd.Series, variances: pd.DataFrame) -> pd.DataFrame:
+    """Those of Table 6's regressions. The model with the least mean has the highest R²."""
+    fits = {m: mincer_zarnowitz(squares, v, weighted=False) for m, v in variances.items()}
+    return pd.DataFrame({model: fit.residuals**2 for model, fit in fits.items()}, squares.index)
+
+
+def rival_tests(squares: pd.Series, variances: pd.DataFrame, swapped: bool = False) -> pd.DataFrame:
+    """Diebold-Mariano statistics of each rival against ``glmsv``: positive favours ``glmsv``."""
+    table = pd.DataFrame(np.nan, list(MODELS[:-1]), ["mse", "qlike"])
+    for name, degree in {"mse": 2, "qlike": 0}.items() if "glmsv" in variances else ():
+        losses = daily_losses(squares, variances, degree, swapped)
+        for model in losses.columns.drop("glmsv"):
+            table.loc[model, name] = diebold_mariano(losses[model], losses["glmsv"]).statistic
     return table
+
+
+def violations(
+    returns: pd.Series, variance: pd.Series, from_variance: bool = False
+) -> pd.DataFrame:
+    """Whether each day's loss passed the normal value at risk, with a column a level."""
+    scale = variance if from_variance else variance**0.5
+    return pd.DataFrame({name: -returns > normal_var(scale, p) for name, p in LEVELS.items()})
 
 
 def backtest_table(

@@ -9,8 +9,15 @@ import pandas as pd
 from volbook.display.page import Page
 from volbook.display.style import label
 from volbook.display.tables import p_value
-from volbook.papers.gegenbauer_sv.numbers import CURRENCIES, against_paper, paper_table
+from volbook.models.gegenbauer import CycleInterval, MemoryTest
+from volbook.papers.gegenbauer_sv.numbers import (
+    CURRENCIES,
+    against_paper,
+    key_quantities,
+    paper_table,
+)
 from volbook.papers.gegenbauer_sv.study import DURATION_TESTS
+from volbook.replication.claims import Finding
 
 SYMBOLS = {
     "mean": "Mean, %",
@@ -48,16 +55,57 @@ def with_errors(values: pd.Series, errors: pd.Series) -> pd.Series:
     return joined
 
 
+def memory_tests(tests: Mapping[str, MemoryTest], findings: Sequence[Finding]) -> pd.DataFrame:
+    """A column a test: its statistic, and what each simulated model makes of it."""
+    columns = {
+        name: [test.statistic, np.quantile(test.draws, 0.95), e.p_none, e.p_paper, e.power]
+        for (name, test), finding in zip(tests.items(), findings, strict=True)
+        if (e := finding.estimate)
+    }
+    rows = [
+        "Likelihood ratio",
+        "Its 5% point with no effect",
+        "Chance of so large a ratio with no effect",
+        "Chance of so small a ratio in the paper’s model",
+        "Power against that model",
+    ]
+    return pd.DataFrame(columns, rows)
+
+
+def estimates_of(findings: Sequence[Finding]) -> pd.DataFrame:
+    """A row a claim that has an estimate: its interval, and the value that it is held to."""
+    rows = {
+        f.claim.quantity.rstrip(","): [e.value, e.low, e.high, f.claim.paper_value]
+        for f in findings
+        if (e := f.estimate)
+    }
+    return pd.DataFrame(rows, ["Ours", "90% from", "to", "Held to"], dtype=float).T
+
+
 class Beside:
     """Shows our version of a table beside the paper's, and collects the pairs for the audit.
 
-    An asset that the paper did not study is set beside the euro, and nothing is collected.
+    An asset that the paper did not study is set beside the euro, and no pairs are collected.
+    ``sample`` names our data in each caption.
     """
 
-    def __init__(self, page: Page, currency: str | None, same_data: bool) -> None:
+    def __init__(self, page: Page, currency: str | None, same_data: bool, sample: str = "") -> None:
         self.page, self.currency, self.same_data = page, currency or "EUR", same_data
         self.heading = "Paper" if same_data else f"Paper ({CURRENCIES[self.currency]})"
+        self.samples = f" Ours: {sample}." if sample else ""
+        self.samples += f" The paper’s: the {CURRENCIES[self.currency]}, 2005–2015."
         self.pairs: list[pd.DataFrame] = []
+        self.ours: dict[int, pd.DataFrame] = {}
+
+    def comparison(self, losses: pd.DataFrame, refits: CycleInterval) -> None:
+        """Keep the key quantities and the pairs. ``losses`` is Table 7 in Patton's order."""
+        # These two errors are the bootstrap's, which allow for the search.
+        self.ours[5].loc["omega_g|se"] = refits.frequencies.std()
+        self.ours[5].loc["d|se"] = refits.memories.std()
+        pairs = [pair for pair in self.pairs if (pair["table"] != "7").all()]
+        if self.same_data:
+            pairs.append(against_paper(7, self.currency, losses, slip=self.ours[7]))
+        self.page.comparison(key_quantities(self.currency, self.ours), *pairs)
 
     def paper(self, table: int) -> pd.DataFrame:
         """The published table."""
@@ -72,7 +120,7 @@ class Beside:
         )
         if ours.shape[1] == 1:
             values, errors = values.droplevel(0, axis=1), errors.droplevel(0, axis=1)
-        self.page.table(values, name, caption=caption, se=errors, formats=".4f")
+        self.page.table(values, name, caption=caption + self.samples, se=errors, formats=".4f")
 
     def scores(
         self, table: int, ours: pd.DataFrame, name: str, best: Mapping[str, str], **options: Any
@@ -83,6 +131,7 @@ class Beside:
             for part in self._paired(table, ours, list(best), by_row=True)
         )
         marks = {SYMBOLS[row]: end for row, end in best.items() if end}
+        options["caption"] += self.samples
         self.page.table(values, name, se=errors if table == 6 else None, best=marks, **options)
 
     def backtests(self, ours: pd.DataFrame) -> None:
@@ -104,7 +153,7 @@ class Beside:
         self.page.table(
             values.set_axis(index).rename(columns=names, level=0),
             "backtests_paper",
-            caption="The test statistics beside the paper’s Table 8",
+            caption="The test statistics beside the paper’s Table 8." + self.samples,
             formats=".3f",
             fold=True,
         )
@@ -113,6 +162,7 @@ class Beside:
         self, table: int, ours: pd.DataFrame, rows: Sequence[str], by_row: bool
     ) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Values and errors, in pairs of columns: one for each column of ``ours``, or each row."""
+        self.ours[table] = ours
         if self.same_data:
             self.pairs.append(against_paper(table, self.currency, ours))
         sources = {"Ours": ours, self.heading: self.paper(table).reindex(columns=ours.columns)}
