@@ -29,7 +29,8 @@ uniforms = "ranks"  # how residuals reach the unit square: ranks or student
 hold_nu = False  # hold the degrees of freedom fixed while scanning for breaks
 level = 0.05  # significance level of each test for a break
 drift_paths = 20  # break-free histories simulated from the fitted model; at most 10,000
-seed = 0  # for those histories and the exercises
+var_window = 1000  # most days behind each fit of the value at risk; at least 250
+seed = 0  # for those histories, the simulated tests and the exercises
 
 # %% tags=["hide-input"]
 import numpy as np
@@ -41,11 +42,12 @@ from volbook.copulas import Gaussian, Student
 from volbook.copulas.change_points import break_p_value, scan, segment
 from volbook.copulas.dynamic import fit_dynamic
 from volbook.display import Page
+from volbook.display.forks import show_forks
 from volbook.display.text import listing
-from volbook.models.margins import select_margin
+from volbook.models.margins import Orders, fit_margin, select_margin
 from volbook.papers.dynamic_copula import claims as paper
+from volbook.papers.dynamic_copula import estimates, evidence, numbers, risk
 from volbook.papers.dynamic_copula import figures as draw
-from volbook.papers.dynamic_copula import numbers
 from volbook.papers.dynamic_copula import tables as show
 from volbook.papers.dynamic_copula.margin_scan import scan_margin
 from volbook.papers.dynamic_copula.pair import FREQUENCY_NAMES, prepare_pair
@@ -56,11 +58,13 @@ from volbook.papers.dynamic_copula.study import (
     fit_static,
     to_uniforms,
 )
-from volbook.replication.claims import scorecard
+from volbook.replication.claims import scorecard, written
+from volbook.replication.forks import forks
 from volbook.replication.published import published
 
 page = Page()
 check_settings(max_order, lags, drift_paths)
+var_window = risk.check_window(var_window)
 
 # %% [markdown]
 # ## The question
@@ -71,9 +75,10 @@ check_settings(max_order, lags, drift_paths)
 # correlation moves a great deal, and that a few sudden breaks describe it better than a smooth
 # path. The largest break fell in the week that the Berlin Wall opened.
 #
-# This chapter repeats their work on any pair of assets. It then asks what the paper does not:
-# would their test find breaks in a correlation that only drifts? You need the idea of a
-# {term}`copula`, from the [primer](../primer/copulas.py).
+# This chapter repeats their work on any pair of assets. It then asks two things that the paper does
+# not. Would their test find breaks in a correlation that only drifts? And does any of it give a
+# better {term}`value at risk`? You need the idea of a {term}`copula`, from the
+# [primer](../primer/copulas.py).
 #
 # We start with the plainest check, a moving window. Returns can be measured over an hour, a day or
 # anything between, and the code keeps a set for each such *frequency* that the data allow. `main`
@@ -98,21 +103,23 @@ page.figure(
     alt="A line chart of a moving correlation over time, around a dashed line at its overall value.",
 )
 a, b = (select_margin(both[side], max_order) for side in both)
-uv = to_uniforms((a, b), uniforms)
-steady = Student().fit(*uv)
-moving = fit_dynamic(*uv, a.residuals * b.residuals)
-jumps = len(segment(*uv, steady.copula.nu if hold_nu else None, level).breaks)
+early = estimates.Fitted.of(both.index, *to_uniforms((a, b), uniforms), a.residuals * b.residuals)
+answer = paper.MOVES.judge(estimates.dynamic_gain(early))
 page.say(
     "**The answer here.** As one number, the correlation of {names} is {rho:.2f}. A model that "
-    "lets it move {fits}, and puts it between {low:.2f} and {high:.2f}. A search for sudden jumps "
-    "finds {count} in these {returns}.",
-    returns=show.returns_in_words(main),
+    "lets it move puts it between {low:.2f} and {high:.2f}, and {so}. Its gain in fit, as AIC per "
+    "100 days with a 90% interval, is {gain}; the paper’s is {theirs:.1f}.",
     names=listing(pair.names),
-    rho=steady.copula.rho,
-    fits="fits clearly better" if steady.aic - moving.aic > 10 else "does not fit clearly better",
-    low=moving.rho.min(),
-    high=moving.rho.max(),
-    count=show.breaks_in_words(jumps),
+    rho=early.constant.rho,
+    low=early.dynamic.rho.min(),
+    high=early.dynamic.rho.max(),
+    so={
+        "holds": "fits clearly better",
+        "fails": "gains clearly less than in the paper, if it gains at all",
+        "inconclusive": "these days cannot say whether it fits better",
+    }[answer.verdict],
+    gain=answer.ours,
+    theirs=paper.MOVES.paper_value,
 )
 
 # %% [markdown]
@@ -289,7 +296,7 @@ if any(fits.mirrored for fits in static.values()):
         "This pair’s dependence is negative, which Clayton and Gumbel cannot express. They and "
         "their mixtures are fitted with the second asset upside down."
     )
-show.static_copulas(page, static)
+show.static_copulas(page, static, pair)
 
 # %% [markdown]
 # The Student copula treats joint falls and joint rises alike, which {cite:t}`patton2006` disputes
@@ -297,7 +304,7 @@ show.static_copulas(page, static)
 # is symmetric if both parts have the same parameter and the same weight.
 
 # %% tags=["result", "hide-input"]
-show.symmetry(page, static)
+show.symmetry(page, static, pair)
 
 # %% [markdown]
 # ## A correlation that moves
@@ -316,7 +323,7 @@ products = {f: a.residuals * b.residuals for f, (a, b) in margins.items()}
 dynamic = {f: fit_dynamic(*points[f], products[f]) for f in points}
 
 # %% tags=["result", "hide-input"]
-show.dynamic_copula(page, static, dynamic)
+show.dynamic_copula(page, static, dynamic, pair)
 page.figure(
     draw.correlation_paths(pair, static, dynamic),
     "correlation_paths",
@@ -336,7 +343,7 @@ page.say(
     before=student.nu,
     after=dynamic[main].parameters["nu"],
 )
-if static[main].student.aic - dynamic[main].aic <= 10:
+if answer.verdict != "holds":
     page.say("That is no clear gain, so the path and its memory may be no more than noise.")
 fitted = {}
 for f, span in ((f, FREQUENCY_NAMES[f]) for f in points):
@@ -353,6 +360,24 @@ if stuck := [f"{name} ({listing(fit.at_bound)})" for name, fit in fitted.items()
 # one correlation would give, and a constant model can explain them only by heavy tails. If $\nu$
 # rises once $\rho$ may move, part of the "tail dependence" was a changing correlation.
 #
+# ### How sure are these gains?
+#
+# AIC is a sum over days, so a gap in AIC has a sampling error like any sum. We divide it by the
+# length of the sample, so that pairs can be compared, and resample blocks of days for an interval.
+# For the tails we use $1/\nu$, which is 0 for the Gaussian copula and grows as extremes coincide.
+
+# %% tags=["result", "hide-input"]
+fits = {
+    f: estimates.Fitted(pair.returns[f].index, *points[f], static[f].student.copula, dynamic[f])
+    for f in points
+}
+facts, horizon, best_shape, moves, thinner = paper.on_fits(both, static, fits)
+evidence.dynamic_gain(page, pair, fits, thinner)
+evidence.horizon(page, pair, horizon)
+evidence.student_lead(page, pair, best_shape)
+evidence.stylised_signs(page, pair, facts)
+
+# %% [markdown]
 # ## A correlation that breaks
 #
 # The third account says that the correlation sits still for years and then jumps. If we knew that
@@ -445,7 +470,7 @@ show.segmentation(page, pair, found)
 # the best of thousands of candidates, and buys more fit than an ordinary parameter does.
 
 # %% tags=["result", "hide-input"]
-show.three_models(page, static, dynamic, breaks)
+show.three_models(page, static, dynamic, breaks, pair)
 
 # %% [markdown]
 # A break in one asset's own distribution could pass for a break in dependence. So the same test
@@ -529,46 +554,148 @@ page.say(
     count=len(found.breaks),
     wins=int((simulated["advantage"] > 0).sum()),
 )
-lead = dynamic[main].aic - found.aic_with_dates
-if found.breaks and lead > 0:
-    matched = int((simulated["advantage"] >= lead).sum())
+
+# %% [markdown]
+# So a lower AIC does not show a jump. The fair test asks whether the steps lead by more in the real
+# pair than in these histories. We check the first scan by simulation too, on shuffled days. A test
+# that finds nothing may just be weak, so both are also run on the paper's own five regimes.
+
+# %% tags=["result", "hide-input"]
+broke = paper.BREAKS.judge(estimates.break_test(u, v, student.nu, seed))
+jumps = paper.on_jumps(dynamic[main], found, simulated["advantage"], seed, hold_nu, level)
+evidence.break_tests(page, pair, broke, jumps)
+if jumps.estimate:
+    lead = dynamic[main].aic - found.aic_with_dates
     page.say(
-        "In the real pair it leads by {lead:,.0f}, which is matched in {matched} of the "
-        "histories. {so}",
-        lead=lead,
-        matched=matched or "none",
-        so="So a lead of that size is no sign of jumps."
-        if matched > len(simulated) / 10
-        else "That hints that the steps catch something which this recursion misses, whether "
-        "jumps or a drift of another kind. More histories would give a firmer count.",
+        "In the real pair the steps {stand} by {lead:,.0f} in AIC, with their dates counted. They "
+        "do as well in {matched} of the {paths} histories. {so}",
+        stand="lead" if lead > 0 else "trail",
+        lead=abs(lead),
+        matched=int((simulated["advantage"] >= lead).sum()) or "none",
+        paths=len(simulated),
+        so="So the steps catch something that this recursion misses, whether jumps or a drift of "
+        "another kind. A larger `drift_paths` gives a firmer count."
+        if jumps.verdict == "holds"
+        else "So that is no sign of jumps.",
     )
 
 # %% [markdown]
-# So read a date as the point that best divides a higher correlation from a lower one. Before you
+# Read a date as the point that best divides a higher correlation from a lower one. Before you
 # tie it to an event, ask for more: a sharp peak in the scan, the same date at other frequencies,
 # and an event named before you saw the result. Most weeks have a headline. The
 # [simulation page](dynamic-copula-simulation.py) measures the test's size and power, and shows how
 # its dates scatter under drift.
 #
+# ## Beyond the paper: a better value at risk?
+#
+# **This section is ours.** The paper describes a history, and claims nothing about forecasts. But
+# its motive is risk, so we ask whether a risk manager would have gained. Each day we forecast the
+# loss that two portfolios should exceed once in 100 days. One holds the two assets in equal
+# weights. The other is long the first and short the second, by the same amounts. Whichever is the
+# hedge depends most on the correlation, since its risk is what the two do not share.
+#
+# Four copulas compete: a constant Gaussian, the constant Student, the dynamic Student, and a Student
+# with the correlation since the last break. All have the same margins, an asymmetric GARCH(1,1), so
+# only the dependence differs. Nothing sees the future. We use plain daily log returns, weighted
+# as if they added up, and start after 500 of them. Every 250 days we fit all again to the last
+# `var_window` days, and every 10 days we search those for a break.
+#
+# A count of violations cannot tell a VaR that moves with the risk from one that is right on average.
+# The *quantile loss* can. For a return $r_t$ it is
+#
+# $$\big(0.01 - 1\{r_t < -\mathrm{VaR}_t\}\big)\,(r_t + \mathrm{VaR}_t),$$
+#
+# a small charge for a VaR that was not needed and a large one for a loss beyond it. The true VaR
+# makes its mean smallest.
+
+# %% tags=["result"]
+backtest = risk.backtest(risk.daily_returns(first, second), var_window, level)
+safer = paper.on_risk(backtest)
+
+# %% tags=["result", "hide-input"]
+if backtest:
+    evidence.value_at_risk(page, backtest)
+    words = {"holds": "a clear gain", "fails": "no gain of 2% or more", "inconclusive": "undecided"}
+    for portfolio in risk.PORTFOLIOS:
+        smooth, steps = (backtest.loss_ratio(portfolio, m) for m in (risk.DYNAMIC, risk.BREAKS))
+        page.say(
+            "**{portfolio}.** Against the constant Student copula, a moving correlation has a loss "
+            "ratio of {a}: {first}. The correlation since the last break has {b}: {second}.",
+            portfolio=portfolio,
+            a=written(smooth),
+            first=words[paper.RISK.judge(smooth).verdict],
+            b=written(steps),
+            second=words[paper.RISK.judge(steps).verdict],
+        )
+    if backtest.unconverged:
+        page.say(
+            "Of the {fits} fits behind these forecasts, {n} did not converge, and are used as they "
+            "stopped.",
+            fits=backtest.fits,
+            n=backtest.unconverged,
+        )
+else:
+    page.say("This test {needs}, and the pair has fewer.", needs=safer.ours)
+
+# %% [markdown]
 # ## Scorecard
 #
-# We wrote these rules after a first look at the data, so they are a consistent way of reading the
-# results, not a preregistered test. The last claim is about fit alone: the simulation above shows
-# how often steps win on AIC where nothing jumps.
+# Each claim is about one quantity. It **holds** if we can rule out no effect. Otherwise it **fails**
+# if we can rule out an effect of the paper's size, and is **inconclusive** if we can do neither.
+# We chose the quantities knowing the paper and some of these data, so this is a consistent way to
+# read the results, not a test set in advance. The last row is our question, not the paper's claim.
 
 # %% tags=["result", "hide-input"]
-evidence = paper.evidence(summary, static, dynamic, breaks)
-page.scorecard(scorecard(paper.judge(evidence), replication))
+findings = [facts, horizon, best_shape, moves, thinner, broke, jumps, safer]
+data = paper.class_of_data((first.name, second.name), pair)
+page.scorecard(scorecard(findings, replication, data), findings)
 
 # %% tags=["result", "hide-input"]
-if len(evidence) > 1:
-    verdicts = paper.verdicts_by_frequency(evidence).T.rename(FREQUENCY_NAMES)
-    verdicts.columns = ["Student best", "ρ moves", "ν rises", "Test rejects", "Jumps fit best"]
-    caption = "The last five claims, at each frequency."
-    page.table(verdicts.rename_axis("Returns"), "verdicts", caption=caption)
+if len(fits) > 1:
+    evidence.verdicts(page, static, fits, broke, jumps)
+results = numbers.Results(summary, residual_tests, static, dynamic, breaks, margin_scans)
+compared = numbers.key_quantities(results, moves)
 if replication:
-    results = numbers.Results(summary, residual_tests, static, dynamic, breaks, margin_scans)
-    page.comparison(*numbers.comparison(results, between))
+    compared += numbers.comparison(results, between)
+page.comparison(*compared)
+
+# %% [markdown] tags=["once"]
+# ## Does the answer turn on our choices?
+#
+# The main claim is that the correlation moves. On the way to it we chose whether to remove the
+# weekly pattern, how to model the margins, and how to reach the unit square. We also let a shock of
+# any size drive the recursion. Here is the claim under every combination. The parts of the sample
+# share one fit, and differ in the days on which its gain is counted.
+
+# %% tags=["once", "hide-input"]
+other = prepare_pair(first, second, deseasonalise=not deseasonalise).returns[main]
+plain = Orders(ar=0, ma=0, asymmetric=False)
+filtered = {
+    (deseasonalise, True): margins[main],
+    (deseasonalise, False): [fit_margin(both[side], plain) for side in both],
+    (not deseasonalise, True): [select_margin(other[side], max_order) for side in other],
+    (not deseasonalise, False): [fit_margin(other[side], plain) for side in other],
+}
+
+
+def gain(scaled, selected, mapping, limit):
+    one, two = filtered[scaled, selected]
+    shocks = np.clip(one.residuals * two.residuals, -limit, limit)
+    fit = estimates.Fitted.of(both.index, *to_uniforms((one, two), mapping), shocks)
+    return estimates.dynamic_gain(fit)
+
+
+def own_first(options, own):
+    return dict(sorted(options.items(), key=lambda option: option[1] != own))
+
+
+paths = {
+    "Weekly pattern": own_first({"Removed": True, "Left in": False}, deseasonalise),
+    "Margins": {"Chosen by BIC": True, "Plain GARCH(1,1)": False},
+    "Unit square": own_first({"Ranks": "ranks", "Student": "student"}, uniforms),
+    "Shocks": {"As they are": np.inf, "Clipped at 4": 4},
+}
+show_forks(page, forks(paper.MOVES, paths, gain))
 
 # %% [markdown]
 # ## Where we depart from the paper
@@ -673,8 +800,11 @@ page.table(
 # paper interpolates missing prices, and we let the next return span the gap. It scans every split,
 # and we leave out the ends, as its p-value assumes. It gives no weights for holidays, no rule for
 # the orders and no number of lags, so those are ours. Like the paper, we estimate the weekly
-# pattern and every model on the whole sample: this chapter describes a history, and is not a
-# backtest.
+# pattern and every model on the whole sample: only the section on value at risk is a backtest.
+#
+# **The paper's recursion, left to itself.** To learn what short samples can show, we simulate the
+# daily row of Table 12. With its printed $r_0$ that recursion has no positive resting point, and
+# only the data hold it up. So we set $r_0$ to make it rest at the paper's constant correlation.
 
 # %% [markdown] tags=["once"]
 # ## Exercises

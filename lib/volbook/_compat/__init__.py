@@ -26,7 +26,7 @@ FORWARDED = {
     "models.margins_scan": ("papers.dynamic_copula.margin_scan",),
     "replication.audit": ("summary.audit",),
     "replication.copula_rv": ("papers.copula_rv.tables", "papers.copula_rv.claims"),
-    "replication.dynamic_copula": ("papers.dynamic_copula.claims",),
+    "replication.dynamic_copula": ("papers.dynamic_copula.claims", "_compat.dynamic_copula"),
     "replication.dynamic_copula_tables": ("papers.dynamic_copula.numbers",),
     "replication.findings": ("summary.runs", "_compat.summaries"),
     "replication.horse_race": ("papers.horse_race.claims", "_compat.horse_race"),

@@ -4,50 +4,7 @@ import pytest
 
 import volbook
 from volbook.papers.dynamic_copula import PAPER, numbers
-from volbook.papers.dynamic_copula import claims as paper
 from volbook.replication.published import published_numbers
-
-NEUTRAL = paper.Evidence((0.01, 0.5), 6.0, 0.5, 0.0, 5.0, 6.2, 3.1, 0.07, 2, 1.0)
-
-
-def verdicts(**by_frequency):
-    found = {f.removeprefix("at_"): NEUTRAL._replace(**x) for f, x in by_frequency.items()}
-    return {finding.claim.name: finding.verdict for finding in paper.judge(found)}
-
-
-@pytest.mark.parametrize(
-    ("claim", "holds", "fails"),
-    [
-        ("stylised_facts", {"stylised_p": (0.01, 0.0)}, {"stylised_p": (0.2, 0.5)}),
-        ("student_fits_best", {"student_gain": 2.1}, {"student_gain": -2.1}),
-        ("correlation_moves", {"dynamic_gain": 11}, {"dynamic_gain": -1}),
-        ("dynamics_thin_tails", {"dynamic_nu": 6.6}, {"dynamic_nu": 5.4}),
-        ("correlation_breaks", {"p_value": 0.04}, {"p_value": 0.11}),
-        ("breaks_beat_dynamics", {"break_gain": 4.1}, {"break_gain": -0.1}),
-    ],
-)
-def test_each_verdict_can_be_reached(claim, holds, fails):
-    found = [verdicts(at_1d=changes)[claim] for changes in (holds, {}, fails)]
-    assert found == ["holds", "inconclusive", "fails"]
-
-
-@pytest.mark.parametrize(("nu", "verdict"), [(4.5, "holds"), (5, "inconclusive"), (7.5, "fails")])
-def test_tails_are_compared_between_the_extreme_frequencies(nu, verdict):
-    assert (
-        verdicts(at_1h={"nu": nu}, at_4h={"nu": 50}, at_1d={})["tails_thin_with_horizon"] == verdict
-    )
-
-
-def test_a_claim_without_its_input_does_not_apply():
-    found = verdicts(at_1d={"breaks": 0})
-    assert found["tails_thin_with_horizon"] == found["breaks_beat_dynamics"] == "not applicable"
-
-
-def test_frequencies_vote_on_fit_but_the_lowest_decides_on_breaks():
-    good, bad = {"student_gain": 9, "p_value": 0.0}, {"student_gain": -9, "p_value": 0.9}
-    found = verdicts(at_1h=good, at_2h=good, at_1d=bad)
-    assert (found["student_fits_best"], found["correlation_breaks"]) == ("holds", "fails")
-    assert verdicts(at_1h=good, at_1d=bad)["student_fits_best"] == "inconclusive"
 
 
 def test_every_exhibit_and_published_table_is_listed():

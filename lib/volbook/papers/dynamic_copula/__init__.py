@@ -1,19 +1,26 @@
 """Dias and Embrechts (2004): dependence that drifts, and dependence that breaks."""
 
 from volbook.replication.paper import Exhibit, Paper
+from volbook.replication.runs import Run, read_table
 
 CHAPTER = "dynamic-copula"
 
 _DAILY = (
-    "The paper’s tick data are not public. We have the same rates and years at New York noon, "
-    "without US holidays. That gives the daily row alone; the other frequencies are run on later "
-    "rates."
+    "The paper’s tick data are not public. The nearest public prices are daily, at New York noon, "
+    "and can answer the daily row alone."
 )
 _UNSTATED = _DAILY + " The paper does not give the number of lags."
 
 
 def _table(number: int, title: str, ours: str, reason: str = _DAILY) -> Exhibit:
     return Exhibit.of_table(number, title, ours, reason)
+
+
+def _has_hours(run: Run) -> bool:
+    """Whether a run fitted the recursion at 1, 2 and 4 hours."""
+    path = run.folder / "tables" / "dynamic_copula.csv"
+    spans = read_table(path, ["Returns"])["Returns"] if path.is_file() else ()
+    return {"1 hour", "2 hours", "4 hours"} <= set(spans)
 
 
 _EXHIBITS: tuple[Exhibit, ...] = (
@@ -46,6 +53,7 @@ _EXHIBITS: tuple[Exhibit, ...] = (
         "dynamic_copula sign_of_r1",
         "As printed, the rows for 12 hours and 1 day imply a negative correlation; the chapter "
         "shows that r1 must be positive. " + _DAILY,
+        erratum="tables/sign_of_r1",
     ),
     _table(
         13,
@@ -68,7 +76,8 @@ _EXHIBITS: tuple[Exhibit, ...] = (
         "Figure 5",
         "Dynamic correlation at 1, 2 and 4 hours",
         ("figures/correlation_paths",),
-        note="Drawn on the page of the hourly pair; the mark and the yen are daily only.",
+        note="It takes a pair with hourly prices round the clock.",
+        made_by=_has_hours,
     ),
     Exhibit("Figure 6", "Dynamic correlation from 8 hours up", ("figures/correlation_paths",)),
     Exhibit("Figure 7", "Three rounds of the change-point scan", ("figures/scans",)),
@@ -82,6 +91,8 @@ PAPER = Paper(
     citation="dias2004",
     headline="correlation_moves",
     question="Does the link between two markets change over time?",
+    sample="The mark and the yen against the dollar, from Olsen’s quotes, at 1 hour to 1 day, "
+    "1986–1998",
     effort=1,
     exhibits=_EXHIBITS,
 )

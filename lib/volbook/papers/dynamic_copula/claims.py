@@ -1,176 +1,189 @@
-"""The claims of Dias and Embrechts (2004), and the rules that judge them."""
+"""The claims of Dias and Embrechts (2004), one of our own, and the findings on them."""
 
-import math
-from collections import Counter
 from collections.abc import Mapping
-from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
-from volbook._words import counted
+from volbook._numeric import Floats
 from volbook.copulas.change_points import Segmentation
 from volbook.copulas.dynamic import DynamicFit
-from volbook.papers.dynamic_copula import CHAPTER
+from volbook.papers.dynamic_copula import CHAPTER, estimates
+from volbook.papers.dynamic_copula.estimates import Fitted
 from volbook.papers.dynamic_copula.pair import FREQUENCY_NAMES, Pair
+from volbook.papers.dynamic_copula.risk import DYNAMIC, FIRST, PORTFOLIOS, Backtest
 from volbook.papers.dynamic_copula.study import StaticFits
-from volbook.replication.claims import Claim, Finding, Verdict, decide
+from volbook.replication.claims import Claim, Data, Finding, Verdict, written
+from volbook.replication.intervals import FEWEST_DAYS, LEVEL
 from volbook.replication.published import published
 
-_MAJORITY = " The verdict is the one that most frequencies share."
-_COARSEST = " Judged at the lowest frequency, as in the paper."
-
-CLAIMS = (
-    Claim(
-        "stylised_facts",
-        "Deseasonalised returns are not normal, and their volatility clusters",
-        "Holds if every Jarque-Bera and ARCH test rejects at 5%; fails if none does.",
-        "24 of 24 tests reject",
-    ),
-    Claim(
-        "tails_thin_with_horizon",
-        "Joint tails get thinner as the horizon grows",
-        "Holds if the Student copula’s ν at the lowest frequency exceeds that at the highest by "
-        "two combined standard errors; fails if it is lower by as much. Needs two frequencies.",
-        "ν 4.9 at 1 hour, 6.0 at 1 day: itself inconclusive by our rule",
-    ),
-    Claim(
-        "student_fits_best",
-        "The Student copula fits best of the ten",
-        "Holds if its AIC is 2 below every rival’s; fails if one is 2 below it." + _MAJORITY,
-        "best at 5 of 6 frequencies; behind by 2.4 at 1 day",
-    ),
-    Claim(
-        "correlation_moves",
-        "The correlation changes over time",
-        "Holds if the recursion lowers AIC by 10; fails if it raises AIC." + _MAJORITY,
-        "AIC falls at all 6 frequencies; by 237 at 1 day",
-    ),
-    Claim(
-        "dynamics_thin_tails",
-        "Letting the correlation move raises the degrees of freedom",
-        "Holds if ν rises by the constant model’s standard error; fails if it falls by as much."
-        + _MAJORITY,
-        "at all 6 frequencies; 5.9 to 8.6 at 1 day",
-    ),
-    Claim(
-        "correlation_breaks",
-        "The change-point test rejects a constant correlation",
-        "Holds if the first scan has p < 0.05; fails if p > 0.10." + _COARSEST,
-        "√Z = 13.26; 4 breaks",
-    ),
-    Claim(
-        "breaks_beat_dynamics",
-        "A correlation that jumps fits better than one that moves smoothly",
-        "Holds if the break model’s AIC is lower even when each date counts as a parameter; fails "
-        "if it is higher even when none does. Needs a break." + _COARSEST,
-        "AIC lower by 44, dates not counted",
-    ),
+_LOWEST = "At the lowest frequency. "
+_BLOCKS = (
+    " The bootstrap’s blocks are about a year long, since the correlation wanders slowly. With "
+    "under 3,000 days, the upper end allows for a quiet spell, as simulated from the paper’s model."
 )
 
+STYLISED = Claim(
+    "stylised_facts",
+    "Deseasonalised returns are not normal, and their volatility clusters",
+    f"{_LOWEST}Each asset has two signs, both 0 for independent normal returns: how far the "
+    "standard deviation exceeds what a normal with the same mean size would have, and the mean of "
+    "ten autocorrelations of the sizes’ ranks. All four must be positive. The paper gives tests, "
+    "not these sizes. Its weakest, ARCH for the daily mark, implies autocorrelations near 0.03.",
+    "24 of 24 tests reject",
+    quantity="The weakest sign of heavy tails or of clustering in either asset",
+    no_effect=0,
+    paper_value=0.03,
+    stated=True,
+    evidence="tables/stylised_signs",
+)
+HORIZON = Claim(
+    "tails_thin_with_horizon",
+    "Joint tails get thinner as the horizon grows",
+    "1/ν is 0 for a Gaussian copula, and grows with the joint tails. We take it at the highest "
+    "frequency, less at one day, in both the constant and the dynamic model. The smaller fall "
+    "counts. It needs daily returns, and returns over 4 hours or less.",
+    "from 1 hour to 1 day, ν goes from 4.9 to 5.9, or with a moving correlation from 6.3 to 8.6",
+    quantity="The fall in the weight of the joint tails, 1/ν, from intraday to daily returns",
+    no_effect=0,
+    paper_value=0.0344,
+    paper_se=0.0219,
+    evidence="tables/horizon",
+)
+STUDENT = Claim(
+    "student_fits_best",
+    "The Student copula fits best of the ten",
+    "The lead over each of nine rivals is averaged over the frequencies, and the least counts. "
+    "The paper makes an exception for daily returns, so we state the smallest lead that it "
+    "reports elsewhere, at 12 hours. A pair with only daily returns is a weak test.",
+    "best at 5 of 6 frequencies; a little behind at 1 day",
+    quantity="The Student copula’s lead in AIC over its nearest rival, per 100 returns,",
+    no_effect=0,
+    paper_value=0.35,
+    stated=True,
+    evidence="tables/student_lead",
+)
+MOVES = Claim(
+    "correlation_moves",
+    "The correlation changes over time",
+    f"{_LOWEST}The constant Student copula’s AIC, less the dynamic one’s. With a constant "
+    f"correlation the interval errs on the safe side.{_BLOCKS}",
+    "AIC falls at all 6 frequencies; at 1 day by 237, or 7.3 per 100 days",
+    quantity="The fall in AIC per 100 days from letting the correlation move",
+    no_effect=0,
+    paper_value=7.28,
+    paper_se=0.95,
+    evidence="tables/dynamic_gain",
+)
+THIN = Claim(
+    "dynamics_thin_tails",
+    "Letting the correlation move raises the degrees of freedom",
+    "1/ν in the constant model, less that in the dynamic one, less the 4/n that idle parameters "
+    f"can take. It is averaged over the frequencies.{_BLOCKS}",
+    "1/ν falls by 0.045 to 0.052 at the 6 frequencies; at 1 day, ν goes from 5.9 to 8.6",
+    quantity="The fall in the weight of the joint tails, 1/ν, from letting the correlation move",
+    no_effect=0,
+    paper_value=0.0447,
+    evidence="tables/dynamic_gain",
+)
+BREAKS = Claim(
+    "correlation_breaks",
+    "The change-point test rejects a constant correlation",
+    f"{_LOWEST}The date is found by search, so the test is simulated, with ν held. No effect is "
+    "these days in a shuffled order. The paper’s model is its five regimes, fitted into our span.",
+    "√Z = 13.26, so Z is 5.4 per 100 days; 4 breaks",
+    quantity="The largest likelihood ratio for one break, per 100 returns,",
+    no_effect=0,
+    paper_value=5.4,
+    evidence="tables/break_tests",
+)
+JUMPS = Claim(
+    "breaks_beat_dynamics",
+    "A correlation that jumps fits better than one that moves smoothly",
+    f"{_LOWEST}Each date counts as a parameter. Steps placed with hindsight can win where nothing "
+    "jumps, so no effect is the lead on histories from the fitted recursion. The paper’s model is "
+    "its five regimes, with their lead cut to the size that it reports. It needs a break.",
+    "AIC lower by 44; with the dates counted by 36, or 1.1 per 100 days",
+    quantity="The lead in AIC of breaks over a moving correlation, per 100 returns,",
+    no_effect=0,
+    paper_value=estimates.PAPER_LEAD,
+    evidence="tables/break_tests",
+)
+RISK = Claim(
+    "dynamics_improve_var",
+    "Our question, not the paper’s: a moving correlation gives a better value at risk",
+    "The 99% one-day VaR of the two assets in equal weights, from the past alone, with the same "
+    "margins for both Student copulas. The paper makes no forecasts. We take a loss that is 2% "
+    "lower to be the least that would repay the work.",
+    "not tested",
+    quantity="The VaR’s quantile loss with a moving correlation, over that with a constant one,",
+    no_effect=1,
+    paper_value=0.98,
+    stated=True,
+    evidence="tables/value_at_risk",
+)
+CLAIMS = (STYLISED, HORIZON, STUDENT, MOVES, THIN, BREAKS, JUMPS, RISK)
 
-class Evidence(NamedTuple):
-    """What the rules need from one frequency. Each gain is a fall in AIC."""
 
-    stylised_p: tuple[float, ...]
-    nu: float
-    nu_se: float
-    student_gain: float
-    dynamic_gain: float
-    dynamic_nu: float
-    statistic: float
-    p_value: float
-    breaks: int
-    break_gain: float  # over the dynamic model, with the dates not counted
-
-
-def evidence(
-    summary: pd.DataFrame,
-    static: Mapping[str, StaticFits],
-    dynamic: Mapping[str, DynamicFit],
-    breaks: Mapping[str, Segmentation],
-) -> dict[str, Evidence]:
-    """Gather each frequency's evidence. ``summary`` is the table of the returns' statistics."""
-    return {
-        f: Evidence(
-            tuple(summary.loc[f, ["normal_p", "arch_p"]].to_numpy().ravel()),
-            fits.student.copula.nu,
-            fits.student.se["nu"],
-            fits.fits[fits.rival].aic - fits.student.aic,
-            fits.student.aic - dynamic[f].aic,
-            dynamic[f].parameters["nu"],
-            breaks[f].rounds[0][0].statistic,
-            breaks[f].rounds[0][0].p_value,
-            len(breaks[f].breaks),
-            dynamic[f].aic - breaks[f].aic,
-        )
-        for f, fits in static.items()
-    }
-
-
-def verdicts_by_frequency(found: Mapping[str, Evidence]) -> pd.DataFrame:
-    """The last five claims, a row each, judged at every frequency."""
-
-    def one(e: Evidence) -> list[Verdict]:
-        rise = e.dynamic_nu - e.nu
-        jumps = decide(holds=e.break_gain > 2 * e.breaks, fails=e.break_gain < 0)
-        return [
-            decide(holds=e.student_gain > 2, fails=e.student_gain < -2),
-            decide(holds=e.dynamic_gain > 10, fails=e.dynamic_gain < 0),
-            decide(holds=rise > e.nu_se, fails=rise < -e.nu_se),
-            decide(holds=e.p_value < 0.05, fails=e.p_value > 0.10),
-            jumps if e.breaks else Verdict.NOT_APPLICABLE,
-        ]
-
-    index = [claim.statement for claim in CLAIMS[2:]]
-    return pd.DataFrame({f: one(e) for f, e in found.items()}, index=index, dtype=object)
-
-
-def judge(found: Mapping[str, Evidence]) -> list[Finding]:
-    """A finding for each claim. ``found`` runs from the highest frequency to the lowest."""
-    (finest, fine), (coarsest, e) = next(iter(found.items())), list(found.items())[-1]
-    at = f"at {FREQUENCY_NAMES[coarsest]}"
-    rejected = [p < 0.05 for each in found.values() for p in each.stylised_p]
-    facts = CLAIMS[0].finding(
-        f"{sum(rejected)} of {len(rejected)} tests reject",
-        decide(holds=all(rejected), fails=not any(rejected)),
-    )
-    if len(found) == 1:
-        tails = CLAIMS[1].finding(f"one frequency: ν {e.nu:.1f}", Verdict.NOT_APPLICABLE)
-    else:
-        rise, margin = e.nu - fine.nu, 2 * math.hypot(e.nu_se, fine.nu_se)
-        tails = CLAIMS[1].finding(
-            f"ν {fine.nu:.1f} at {FREQUENCY_NAMES[finest]}, {e.nu:.1f} {at}",
-            decide(holds=rise > margin, fails=rise < -margin),
-        )
-
-    table = verdicts_by_frequency(found)
-    texts = (
-        f"{'ahead' if e.student_gain > 0 else 'behind'} by {abs(e.student_gain):.1f} {at}",
-        f"AIC {'falls' if e.dynamic_gain > 0 else 'rises'} by {abs(e.dynamic_gain):,.0f} {at}",
-        f"{e.nu:.1f} to {e.dynamic_nu:.1f} {at}",
-    )
-    findings = [facts, tails]
-    for claim, text in zip(CLAIMS[2:5], texts, strict=True):
-        counts = Counter(table.loc[claim.statement])
-        verdict, votes = counts.most_common(1)[0]
-        if len(found) > 1:
-            text = f"holds at {counts[Verdict.HOLDS]} of {len(found)} frequencies; {text}"
-        agreed = verdict if 2 * votes > len(found) else Verdict.INCONCLUSIVE
-        findings.append(claim.finding(text, agreed))
-    count = counted(e.breaks, "break")
-    gain = f"AIC {'lower' if e.break_gain > 0 else 'higher'} by {abs(e.break_gain):,.0f}"
-    gain += f", dates not counted; they would add {2 * e.breaks}"
+def on_fits(
+    returns: pd.DataFrame, static: Mapping[str, StaticFits], fits: Mapping[str, Fitted]
+) -> list[Finding]:
+    """The first five claims. ``returns`` are the lowest frequency's, which is last in ``fits``."""
+    main = list(fits.values())[-1]
+    parts = [static[f].aic_parts.set_axis(fit.times) for f, fit in fits.items()]
     return [
-        *findings,
-        CLAIMS[5].finding(f"√Z = {e.statistic:.2f}; {count} {at}", table.iloc[3, -1]),
-        CLAIMS[6].finding(gain if e.breaks else f"no break {at}", table.iloc[4, -1]),
+        STYLISED.judge(estimates.stylised_signs(returns)),
+        on_horizon(fits),
+        STUDENT.judge(estimates.student_lead(parts, main.days)),
+        MOVES.judge(estimates.dynamic_gain(main)),
+        THIN.judge(estimates.tails_explained(list(fits.values()), main.days)),
     ]
+
+
+def on_horizon(fits: Mapping[str, Fitted]) -> Finding:
+    """The claim about the horizon. Between closer frequencies the paper itself finds little."""
+    finest = next(iter(fits))
+    if "1d" not in fits or finest not in ("1h", "2h", "4h"):
+        return HORIZON.finding("needs both daily and intraday returns", Verdict.NOT_APPLICABLE)
+    found = estimates.tails_by_horizon(fits[finest], fits["1d"])
+    return HORIZON.judge(found, f"from {FREQUENCY_NAMES[finest]}")
+
+
+def on_jumps(
+    dynamic: DynamicFit,
+    found: Segmentation,
+    under_drift: Floats,
+    seed: int = 0,
+    hold: bool = False,
+    level: float = 0.05,
+) -> Finding:
+    """The last of the paper's claims. ``under_drift`` has the leads of the break-free histories."""
+    if not found.breaks:
+        return JUMPS.finding("no break was found", Verdict.NOT_APPLICABLE)
+    if len(under_drift) < (fewest := round(1 / LEVEL) - 1):
+        return JUMPS.finding(f"needs drift_paths of {fewest} or more", Verdict.NOT_APPLICABLE)
+    lead = dynamic.aic - found.aic_with_dates
+    test = estimates.jump_test(lead, np.asarray(under_drift), len(found.rho), seed, hold, level)
+    return JUMPS.judge(test)
+
+
+def on_risk(test: Backtest | None) -> Finding:
+    """Our own question."""
+    if test is None:
+        return RISK.finding(f"needs {FIRST + FEWEST_DAYS} daily returns", Verdict.NOT_APPLICABLE)
+    both, hedge = (test.loss_ratio(portfolio, DYNAMIC) for portfolio in PORTFOLIOS)
+    return RISK.judge(both, f"long one and short the other, {written(hedge)}")
+
+
+def class_of_data(assets: tuple[str, str], pair: Pair) -> Data:
+    """The mark and the yen at noon in the paper's years are ``close``. No pair is the same."""
+    days = pair.returns[pair.coarsest].index.tz_localize(None)
+    span = pd.to_datetime(published(CHAPTER, "text").loc["sample", ["start", "end"]].tolist())
+    same_years = (abs(days[[0, -1]] - span) < pd.Timedelta(days=14)).all()
+    return "close" if same_years and set(assets) == {"msm-usddem", "msm-usdjpy"} else "other"
 
 
 def is_replication(assets: tuple[str, str], pair: Pair, paper_settings: bool) -> bool:
     """Whether these are the mark and the yen per dollar, over the paper's years and its way."""
-    days = pair.returns[pair.coarsest].index.tz_localize(None)
-    span = pd.to_datetime(published(CHAPTER, "text").loc["sample", ["start", "end"]].tolist())
-    same_years = (abs(days[[0, -1]] - span) < pd.Timedelta(days=14)).all()
-    rates = assets == ("msm-usddem", "msm-usdjpy") and pair.names == ("USD/DEM", "USD/JPY")
-    return bool(rates and same_years and paper_settings)
+    rates = pair.names == ("USD/DEM", "USD/JPY")
+    return class_of_data(assets, pair) == "close" and rates and paper_settings

@@ -15,7 +15,9 @@ from volbook.measures.pairs import SIDES
 from volbook.models.margins import MarginFit
 from volbook.papers.dynamic_copula import CHAPTER
 from volbook.papers.dynamic_copula.study import StaticFits, aic_error
-from volbook.replication.published import compare, published
+from volbook.replication.claims import Finding
+from volbook.replication.intervals import Estimate
+from volbook.replication.published import compare, key_quantity, published
 
 Margins = Mapping[str, Sequence[MarginFit]]
 
@@ -43,6 +45,11 @@ MARGINS = {
     "student_p": (6, "anderson_darling_p"),
     "correlation": (8, "correlation"),
 }
+# What the source of the prices must change: sums over the days, counts, and the returns' scale.
+_LEVELS = (
+    *("aic", "static_aic", "dynamic_aic", "aic_daily", "n", "n_daily"),
+    *(f"{rate}_{name}" for rate in ("dem", "jpy") for name in ("sd", "statistic")),
+)
 
 
 class Results(NamedTuple):
@@ -209,7 +216,63 @@ def comparison(results: Results, regimes: pd.DataFrame) -> list[pd.DataFrame]:
     for currency, test in zip(("dem", "jpy"), results.margin_scans["1d"], strict=True):
         text[f"{currency}_margin_break"] = {"sqrt_z": test.statistic, "p": test.p_value}
     tables["text"] = pd.DataFrame.from_dict(text, orient="index")
-    return [compare(CHAPTER, key, table, errors_of(table)) for key, table in tables.items()]
+    slip = -tables[12].loc[["1d"], ["r1"]]
+    return [
+        compare(
+            CHAPTER,
+            key,
+            table,
+            errors_of(table),
+            paper_se=errors_of(published(CHAPTER, key)),
+            levels=_LEVELS,
+            slip=slip if key == 12 else None,
+        )
+        for key, table in tables.items()
+    ]
+
+
+def key_quantities(results: Results, gain: Finding) -> list[pd.DataFrame]:
+    """What the audit opens with, at the lowest frequency. ``gain`` is the headline's finding."""
+    f = list(results.static)[-1]
+    ours = dynamic_table(results.static, results.dynamic).loc[f]
+    paper = published(CHAPTER, 12).loc[f].abs()
+    names = {
+        "static_rho": "Constant correlation of the copula",
+        "static_nu": "Degrees of freedom of the copula, with a constant correlation",
+        "dynamic_nu": "Degrees of freedom of the copula, with a moving correlation",
+        "r1": "Reaction of the correlation to a shock, r₁ (printed with a minus sign)",
+        "s1": "Memory of the correlation, s₁",
+    }
+    table = "tables/dynamic_copula"
+    rows = [
+        key_quantity(
+            name, paper[k], ours[k], ours[f"{k}_se"], paper_se=paper[f"{k}_se"], evidence=table
+        )
+        for k, name in names.items()
+    ]
+    claim, e = gain.claim, gain.estimate or Estimate(np.nan)
+    theirs, first = published(CHAPTER, 13).iloc[0], results.breaks[f].rounds[0][0]
+    # Where there is a break, the root of a likelihood ratio has a standard deviation near 1.
+    root, own = np.sqrt(theirs["n"]), np.sqrt(first.n)
+    return [
+        *rows,
+        key_quantity(
+            claim.quantity,
+            claim.paper_value,
+            e.value,
+            e.se,
+            paper_se=claim.paper_se,
+            evidence=claim.evidence,
+        ),
+        key_quantity(
+            "Strength of the largest break in the correlation, √(Z/n)",
+            theirs["sqrt_z"] / root,
+            first.statistic / own,
+            1 / own,
+            paper_se=1 / root,
+            evidence="tables/segmentation",
+        ),
+    ]
 
 
 def errors_of(table: pd.DataFrame) -> pd.DataFrame:

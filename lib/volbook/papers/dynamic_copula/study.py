@@ -50,13 +50,14 @@ class StaticFits:
 
     ``mirrored`` says that the dependence is negative. The Clayton and Gumbel families cannot
     express that, so they and their mixtures were fitted to ``u`` and ``1 - v``. ``aic_se`` is the
-    sampling error of each AIC.
+    sampling error of each AIC. ``aic_parts`` has a column a family, with each point's part of it.
     """
 
     fits: dict[str, CopulaFit[Any]]
     symmetry: Diagnostic
     mirrored: bool
     aic_se: dict[str, float]
+    aic_parts: pd.DataFrame
 
     @property
     def student(self) -> CopulaFit[Student]:
@@ -105,11 +106,13 @@ def fit_static(u: Floats, v: Floats) -> StaticFits:
     """
     mirrored = bool(np.corrcoef(u, v)[0, 1] < 0)
     upright = 1 - v if mirrored else v
-    fits, aic_se = {}, {}
+    fits, aic_se, parts = {}, {}, {}
     for name, family in FAMILIES.items():
         second = v if name in _EITHER_SIGN else upright
         fits[name] = family.fit(u, second)
-        aic_se[name] = aic_error(fits[name].copula.logpdf(u, second))
+        densities = fits[name].copula.logpdf(u, second)
+        aic_se[name] = aic_error(densities)
+        parts[name] = 2 * (len(family.parameters) / len(u) - densities)
     mixture = fits["gumbel+survival_gumbel"]
 
     def loss(log_theta: float) -> float:
@@ -119,12 +122,18 @@ def fit_static(u: Floats, v: Floats) -> StaticFits:
     low, high, _ = Gumbel.RANGES["theta"]
     even = optimize.minimize_scalar(loss, bounds=np.log([low, high]))
     ratio = max(2 * (mixture.loglikelihood + even.fun), 0.0)
-    return StaticFits(fits, Diagnostic(ratio, float(special.chdtrc(2, ratio))), mirrored, aic_se)
+    symmetry = Diagnostic(ratio, float(special.chdtrc(2, ratio)))
+    return StaticFits(fits, symmetry, mirrored, aic_se, pd.DataFrame(parts))
 
 
 def aic_error(log_densities: Floats) -> float:
     """The sampling error of an AIC, from the log density of each point."""
     return float(2 * np.sqrt(len(log_densities)) * log_densities.std())
+
+
+def advantage(found: Segmentation, u: Floats, v: Floats, products: Floats) -> float:
+    """How far the break model's AIC, counting dates, lies below the dynamic one's, or NaN."""
+    return fit_dynamic(u, v, products).aic - found.aic_with_dates if found.breaks else np.nan
 
 
 class Drift(NamedTuple):
@@ -158,9 +167,7 @@ def breaks_under_drift(
         )
         u, v = map(pseudo_observations, draws)
         found = segment(u, v, nu, level)
-        advantage = np.nan
-        if found.breaks:
-            advantage = fit_dynamic(u, v, products).aic - found.aic_with_dates
-        rows.append((len(found.breaks), found.rounds[0][0].statistic, advantage))
+        lead = advantage(found, u, v, products)
+        rows.append((len(found.breaks), found.rounds[0][0].statistic, lead))
         examples = examples or [(rho, found)]
     return Drift(pd.DataFrame(rows, columns=["breaks", "statistic", "advantage"]), *examples[0])

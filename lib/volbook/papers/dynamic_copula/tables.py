@@ -45,6 +45,15 @@ def returns_in_words(frequency: str) -> str:
     return f"{name} returns"
 
 
+def samples(pair: Pair | None) -> str:
+    """Whose numbers stand on each side of a table, for its caption."""
+    ours = "this page’s pair"
+    if pair:
+        days = pair.returns[pair.coarsest].index
+        ours = f"{' and '.join(pair.names)}, {days[0].year}–{days[-1].year}"
+    return f"Ours: {ours}. Paper: the mark and the yen, Olsen’s quotes, 1986–1998."
+
+
 def steps(page: Page, pair: Pair) -> None:
     """What was done to join the two assets."""
     items = "".join(f"<li>{html.escape(note)}</li>" for note in pair.notes)
@@ -69,7 +78,8 @@ def returns(page: Page, pair: Pair, summary: pd.DataFrame) -> None:
     page.table(
         _headed(table, headings),
         "returns",
-        caption="The returns (the paper’s Tables 1 to 4). A normal has no skew or excess kurtosis.",
+        caption="The returns (the paper’s Tables 1 to 4). A normal has no skew or excess kurtosis. "
+        + samples(pair),
         formats={"": "z.2f", "Stat.": ",.0f", "p": p_value},
         fold=_long(table),
         data=table,
@@ -100,7 +110,7 @@ def margins(page: Page, pair: Pair, tests: pd.DataFrame) -> None:
         caption="The margins and their residuals (Tables 5 to 8), with standard errors. A small "
         "p-value is a fault: autocorrelation left over (Ljung-Box, LB), or a shape that is not "
         "Student (Anderson-Darling, AD). A dash means no asymmetry in our rows, and no figure to "
-        "hand in the paper’s.",
+        f"hand in the paper’s. {samples(pair)}",
         formats={"p-values": p_value, "γ": ".2f", "ν": ".2f", "Corr.": ".3f"},
         se=_headed(numbers.errors_of(table).drop(columns="correlation"), headings),
         fold=_long(shown),
@@ -108,7 +118,7 @@ def margins(page: Page, pair: Pair, tests: pd.DataFrame) -> None:
     )
 
 
-def static_copulas(page: Page, static: Mapping[str, StaticFits]) -> None:
+def static_copulas(page: Page, static: Mapping[str, StaticFits], pair: Pair | None = None) -> None:
     """Tables 9 and 10."""
 
     def compact(table: pd.DataFrame) -> pd.DataFrame:
@@ -138,7 +148,8 @@ def static_copulas(page: Page, static: Mapping[str, StaticFits]) -> None:
         "static_copulas",
         caption="The ten constant copulas (Tables 9 and 10), with standard errors. In a mixture, "
         "θ₃ is the weight of the first part. For the Student copula, θ₁ is ν and θ₂ is ρ. "
-        "Where Gumbel is mixed with Clayton, we read the paper’s labels in reverse.",
+        "Where Gumbel is mixed with Clayton, we read the paper’s labels in reverse. "
+        + samples(pair),
         best={"AIC": "min"} if one else None,
         formats={"AIC": ",.1f", "Ours": ".3f", "Paper": ".3f"},
         se=se.droplevel(0) if one else se,
@@ -147,20 +158,23 @@ def static_copulas(page: Page, static: Mapping[str, StaticFits]) -> None:
     )
 
 
-def symmetry(page: Page, static: Mapping[str, StaticFits]) -> None:
+def symmetry(page: Page, static: Mapping[str, StaticFits], pair: Pair | None = None) -> None:
     """Table 11."""
     table = pd.DataFrame(
         [(*fits.symmetry, published(CHAPTER, 11).loc[f, "p"]) for f, fits in static.items()],
         index=_frequencies(static),
         columns=["Likelihood ratio", "p", "Paper’s p"],
     )
-    caption = "Is the Gumbel mixture symmetric (Table 11)? A small p-value says no."
+    caption = f"Is the Gumbel mixture symmetric (Table 11)? A small p says no. {samples(pair)}"
     formats: Formats = {"Likelihood ratio": ".2f", "p": p_value, "Paper’s p": p_value}
     page.table(table, "symmetry", caption=caption, formats=formats)
 
 
 def dynamic_copula(
-    page: Page, static: Mapping[str, StaticFits], dynamic: Mapping[str, DynamicFit]
+    page: Page,
+    static: Mapping[str, StaticFits],
+    dynamic: Mapping[str, DynamicFit],
+    pair: Pair | None = None,
 ) -> None:
     """Table 12."""
     sides = {"Ours": numbers.dynamic_table(static, dynamic), "Paper": published(CHAPTER, 12)}
@@ -181,7 +195,7 @@ def dynamic_copula(
         "dynamic_copula",
         caption="The Student copula with a constant and a moving correlation (Table 12), with "
         "standard errors. Compare AICs along a row, not down a column. We take a minus sign on "
-        "the paper’s r₁ for a misprint; the lesson shows why.",
+        f"the paper’s r₁ for a misprint; the lesson shows why. {samples(pair)}",
         formats={"AIC": ",.0f", "ν": ".2f", "ρ": ".3f", "Dynamic": ".4f"},
         se=_headed(numbers.errors_of(table).filter(regex="(?<!aic)$"), headings),
         data=table,
@@ -202,9 +216,20 @@ def segmentation(page: Page, pair: Pair, found: Segmentation) -> None:
     paper = paper[["depth", "n", "sqrt_z", "p", "reject", "date"]].set_axis(columns, axis=1)
     sides = {"Ours": pd.DataFrame(rows, columns=columns), "Paper": paper}
     table = pd.concat({k: side.set_index("Round") for k, side in sides.items()}, names=["Source"])
-    caption = "Every test of the segmentation (Table 13). A split is the old regime’s last period."
+    # Within a round the tests stand in time order, so like faces like while both branch alike.
+    paper = paper.assign(**{"Best split": pd.to_datetime(paper["Best split"])})
+    shown = {}
+    for name, side in (("Ours", sides["Ours"]), ("Paper", paper)):
+        side = side.sort_values(["Round", "Best split"])
+        side["Test"] = side.groupby("Round").cumcount() + 1
+        shown[name] = side.set_index(["Round", "Test"]).drop(columns="Break")
+    caption = (
+        "Every test of the segmentation (Table 13), in time order within each round. A split is "
+        f"the old regime’s last period; a small p makes it a break. {samples(pair)}"
+    )
     formats: Formats = {"√Z": ".2f", "p": p_value, "n": ",.0f"}
-    page.table(table, "segmentation", caption=caption, formats=formats, fold=True)
+    beside = pd.concat(shown, axis=1).sort_index()
+    page.table(beside, "segmentation", caption=caption, formats=formats, fold=True, data=table)
 
     parts = found.regimes
     table = pd.DataFrame({"From": times[parts["first"]], "To": times[parts["last"]]})
@@ -244,7 +269,7 @@ def paper_breaks(page: Page, pair: Pair, found: Segmentation, between: pd.DataFr
         se["ρ between the paper’s dates", name] = side["rho_se"].to_numpy(dtype=float)
     caption = (
         "The paper’s five regimes, beside what our daily fixings give for the same years. Our "
-        f"search has {breaks_in_words(len(ours))} from which to pick the nearest."
+        f"search has {breaks_in_words(len(ours))} from which to pick the nearest. {samples(pair)}"
     )
     formats: Formats = {"Days apart": "+.0f", "ρ between the paper’s dates": ".3f"}
     page.table(table, "paper_breaks", caption=caption, formats=formats, se=pd.DataFrame(se))
@@ -255,6 +280,7 @@ def three_models(
     static: Mapping[str, StaticFits],
     dynamic: Mapping[str, DynamicFit],
     breaks: Mapping[str, Segmentation],
+    pair: Pair | None = None,
 ) -> None:
     """Section 4.2's comparison by AIC."""
     rows = [
@@ -269,6 +295,7 @@ def three_models(
         columns=["Constant", "Dynamic", "Breaks", "Breaks, counting dates", "Breaks found"],
     )
     caption = "AIC of the three Student copulas; lower is better. The paper does not count dates."
+    caption += f" {samples(pair)}"
     formats = dict.fromkeys(table.columns[:4], ",.1f")
     page.table(table, "three_models", caption=caption, formats=formats)
 
@@ -286,6 +313,7 @@ def margin_breaks(page: Page, pair: Pair, scans: Mapping[str, Sequence[Scan]]) -
     index = pd.MultiIndex.from_tuples(rows, names=["Returns", "Series"])
     table = pd.DataFrame(list(rows.values()), index=index, columns=["√Z", "p", "Best split"])
     caption = "Does a margin’s location, scale or ν break? A small p-value says that it does."
+    caption += f" {samples(pair)}"
     formats: Formats = {"√Z": ".3f", "p": p_value}
     page.table(table, "margin_breaks", caption=caption, formats=formats, fold=_long(table))
 
