@@ -50,23 +50,49 @@ copula-rv:
 
 mem-fic:
   paper:
-    - {asset: axp-rv, end: 2005-12-30, label: paper, parameters: {bounded: false}}
+    - {asset: axp-taq, end: 2005-12-30, lesson: true, label: paper, parameters: {bounded: false}}
+    - {asset: ge-taq, end: 2005-12-30, label: paper, parameters: {bounded: false}}
+    # The paper's measure on its last months, and the daily range on all of its days.
     - {asset: mcd-rv, end: 2005-12-30, label: paper, parameters: {bounded: false}}
     - {asset: wmt-rv, end: 2005-12-30, label: paper, parameters: {bounded: false}}
-    - {asset: axp-daily, start: 2001-02-01, end: 2005-12-30, label: paper, parameters: {bounded: false}}
-    - {asset: ge-daily, start: 2001-02-01, end: 2005-12-30, label: paper, parameters: {bounded: false}}
     - {asset: mcd-daily, start: 2001-02-01, end: 2005-12-30, label: paper, parameters: {bounded: false}}
     - {asset: wmt-daily, start: 2001-02-01, end: 2005-12-30, label: paper, parameters: {bounded: false}}
   core: [sp500, nasdaq, wti]
   full:
-    - {asset: axp-rv, end: 2007-12-31, label: lesson}  # the paper's design, two years later
-    - {asset: axp-rv, parameters: {forecast_days: 2500}}
+    - {asset: axp-rv, parameters: &decade {forecast_days: 2500}}
     - spy-5min
     - sp500-rv
-    - {asset: ibm-rv, parameters: {forecast_days: 2500}}
-    - {asset: mcd-rv, parameters: {forecast_days: 2500}}
-    - {asset: wmt-rv, parameters: {forecast_days: 2500}}
-    - {asset: ge-daily, parameters: {forecast_days: 2500}}
+    - {asset: ibm-rv, parameters: *decade}
+    - {asset: mcd-rv, parameters: *decade}
+    - {asset: wmt-rv, parameters: *decade}
+    - {asset: ge-daily, parameters: *decade}
+    # These have no range, overnight return or volume: only leverage and jumps.
+    - {asset: aapl-rv, parameters: *decade}
+    - {asset: amgn-rv, parameters: *decade}
+    - {asset: amzn-rv, parameters: *decade}
+    - {asset: ba-rv, parameters: *decade}
+    - {asset: cat-rv, parameters: *decade}
+    - {asset: crm-rv, parameters: *decade}
+    - {asset: csco-rv, parameters: *decade}
+    - {asset: cvx-rv, parameters: *decade}
+    - {asset: dis-rv, parameters: *decade}
+    - {asset: dow-rv, parameters: *decade}
+    - {asset: gs-rv, parameters: *decade}
+    - {asset: hd-rv, parameters: *decade}
+    - {asset: hon-rv, parameters: *decade}
+    - {asset: intc-rv, parameters: *decade}
+    - {asset: jnj-rv, parameters: *decade}
+    - {asset: jpm-rv, parameters: *decade}
+    - {asset: ko-rv, parameters: *decade}
+    - {asset: mmm-rv, parameters: *decade}
+    - {asset: mrk-rv, parameters: *decade}
+    - {asset: msft-rv, parameters: *decade}
+    - {asset: nke-rv, parameters: *decade}
+    - {asset: pg-rv, parameters: *decade}
+    - {asset: trv-rv, parameters: *decade}
+    - {asset: unh-rv, parameters: *decade}
+    - {asset: v-rv, parameters: *decade}
+    - {asset: vz-rv, parameters: *decade}
 
 dynamic-copula:
   paper:

@@ -46,14 +46,15 @@ from volbook.display import Page
 from volbook.display.marks import keep_forecasts
 from volbook.display.tables import p_value
 from volbook.display.text import listing
-from volbook.evaluation.comparison import confidence_set, diebold_mariano
-from volbook.measures.regressors import regressors
+from volbook.evaluation.comparison import confidence_set
+from volbook.measures.regressors import NAMES, regressors
 from volbook.models.mem import fit_mem, fit_submodels, select_submodels
 from volbook.papers.mem_fic import claims as paper
-from volbook.papers.mem_fic import figures, numbers
+from volbook.papers.mem_fic import evidence, figures, numbers
 from volbook.papers.mem_fic import study as steps
 from volbook.papers.mem_fic.tables import Tables
-from volbook.replication.claims import by_threshold, scorecard
+from volbook.replication.claims import scorecard
+from volbook.replication.learnt import learnt
 from volbook.replication.published import published
 
 page = Page()
@@ -93,7 +94,7 @@ selection = select_submodels(fits, **options)
 
 # %% tags=["hide-input", "result"]
 study = steps.Study(daily, x, selection, opportunity_cost, sign_slip)
-tables = Tables(page, study, stock)
+tables = Tables(page, study, stock, title=data.title)
 keep_forecasts(page, study.forecasts, daily.table, "" if bounded else "Try -p bounded true.")
 page.figure(
     figures.series(study),
@@ -105,34 +106,29 @@ page.figure(
 
 squares = study.squared_errors
 rmspe = np.sqrt(squares.mean())
-firm = study.firm_losses(0.99)
-
-
-def against_narrow(losses, better, unclear, worse):
-    verdict = by_threshold(diebold_mariano(losses["base"], losses["fic_mse"]).statistic)
-    return {"holds": better, "inconclusive": unclear, "fails": worse}[verdict]
-
-
-change = rmspe / rmspe["base"] - 1
+own_stock, closeness = numbers.stock_of(data.name), paper.data_class(data.name, study.dates)
+findings = paper.judge_study(study, own_stock)
+on_var, on_errors = findings[:2]
+verbs = {"holds": "holds", "fails": "fails", "inconclusive": "is left open"}
 often = selection.inclusion("aic").mean().loc[lambda share: share > 0.75].index
 page.say(
-    "**The answer for {name}.** Over {days:,} days, choosing variables by the FIC changes the "
-    "typical forecast error by {fic:+.1%} against the *narrow* model, which uses none: "
-    "{volatility}. AIC changes it by {aic:+.1%}, and the *wide* model, which uses all, by "
-    "{full:+.1%}. AIC keeps {often} on over three days in four. The FIC's value at risk, a limit "
-    "on tomorrow's loss, is {var} than the narrow model's.",
+    "**The answer for {name}.** The paper's main claim, that the FIC gives a better value at risk, "
+    "{verdict}. That is a limit on tomorrow's loss, and over {days:,} days its cost is {var} times "
+    "that of the *narrow* model, which uses no variables. {lesson} The brackets hold a 90% "
+    "interval.",
     name=data.title,
+    verdict=verbs[on_var.verdict],
     days=days,
-    fic=change["fic_mse"],
-    aic=change["aic"],
-    full=change["full"],
-    volatility=against_narrow(
-        squares, "a significant gain", "that could be chance", "a significant loss"
-    ),
+    var=on_var.ours,
+    lesson=learnt(on_var, closeness).replace("Rules out", "The interval rules out"),
+)
+page.say(
+    "The squared error from choosing variables by the FIC is {errors} times the narrow model's, so "
+    "the claim that it forecasts volatility better {verdict}. AIC keeps {often} on over three days "
+    "in four.",
+    errors=on_errors.ours,
+    verdict=verbs[on_errors.verdict],
     often=listing(figures.in_words(study, name) for name in often) if len(often) else "no variable",
-    var=against_narrow(
-        firm, "significantly better", "not clearly better or worse", "significantly worse"
-    ),
 )
 
 # %% [markdown]
@@ -140,8 +136,13 @@ page.say(
 #
 # The paper measures each day's volatility, $y_t$, by the {term}`realized volatility`: the root of
 # the sum of the day's squared five-minute returns, without the night. Its stocks are American
-# Express (AXP), General Electric (GE), McDonald's (MCD) and Walmart (WMT), and its trade records
-# are not free. We use the best measure that our data allow;
+# Express (AXP), General Electric (GE), McDonald's (MCD) and Walmart (WMT), from 2001 to 2005.
+#
+# The authors' own series are not public, but for AXP and GE a close one is. The catalog's `axp-taq`
+# and `ge-taq` hold realized variances that other researchers made from the same trade records, for
+# the same days, with Yahoo's daily bars. They lack jumps and counts of trades. For MCD and WMT we
+# must choose between realized variance from 2003, which leaves few days to forecast, and the daily
+# range in all five years. For any asset we use the best measure that its data allow;
 # [the primer](../primer/measuring-volatility.py) explains the choices.
 
 # %% tags=["hide-input", "result"]
@@ -150,7 +151,7 @@ notes = [f"Volatility is measured by the {daily.description}.{stand_in}", *daily
 notes.append(f"We forecast {days:,} days, {study.dates[0]:%Y-%m-%d} to {study.dates[-1]:%Y-%m-%d}.")
 if forecast_days and days < forecast_days:
     notes.append(f"The series is too short for the {forecast_days:,} that were asked for.")
-if numbers.stock_of(data.name) != stock or not paper.in_paper_years(data.name, study.dates):
+if own_stock != stock or closeness == "other":
     notes.append(
         f"The paper's numbers for {stock} in 2004 and 2005 appear beside ours as a guide to their "
         "size and pattern. Our asset or years differ, so they are not meant to match."
@@ -420,6 +421,7 @@ page.say(
     "On an average day AIC holds {aic:.1f} regressors, BIC {bic:.1f} and FIC-MSE {fic_mse:.1f}.",
     **size,
 )
+evidence.model_sizes(tables)
 tables.health()
 
 # %% [markdown]
@@ -443,6 +445,7 @@ page.say(
     kept=int((confidence > 0.1).sum()),
     narrow="among them" if confidence["base"] > 0.1 else "not among them",
 )
+evidence.error_ratios(tables)
 page.figure(
     figures.gains(study),
     "gains",
@@ -458,6 +461,27 @@ page.figure(
 # %% tags=["hide-input"]
 by_window, common_days = steps.by_window(study, other_windows, **options)
 tables.windows(by_window, common_days, other_windows)
+
+# %% [markdown]
+# ## Which regressors help?
+#
+# The paper names three: leverage, the range and the overnight return. Its evidence is how often
+# AIC selects them. But consecutive windows share all but a day, so 500 choices are little more
+# than one. Each day's forecast error is new evidence, so we ask those. Forecast without a
+# regressor, and then with it. If it carries information, the change points towards what happened:
+# it is correlated with the first forecast's error {cite:p}`clark2007`.
+
+# %% tags=["hide-input", "result"]
+evidence.regressor_information(tables, wide)
+
+# %% [markdown]
+# The paper also finds that the best regressors differ by stock, since AIC's choices do. Choices
+# would differ by luck alone, though. If the difference is real, an asset should forecast better
+# with its own choice than with one borrowed from another stock. One asset can say no more than
+# that. A batch of several also tests whether their coefficients differ.
+
+# %% tags=["hide-input", "result"]
+evidence.borrowed_regressors(tables, own_stock)
 
 # %% [markdown]
 # ## From volatility to value at risk
@@ -531,50 +555,57 @@ tables.coverage(9, covered)
 # i \cdot \mathrm{VaR}_t & \text{otherwise.} \end{cases}
 # $$
 #
-# The {term}`Diebold-Mariano test` asks whether a strategy's mean loss differs from the narrow
-# model's by more than chance. We add the quantile loss, whose merit is that the true VaR minimises
-# it. The published losses are on a scale of their own, for a reason that we come to below.
+# We divide each strategy's mean loss by the narrow model's. The published losses are on a scale of
+# their own, which a slip of sign would explain (see below), so we give our ratios both ways. The
+# folded table has the paper's {term}`Diebold-Mariano test` of equal mean losses. It adds the
+# quantile loss, whose merit is that the true VaR minimises it.
 
 # %% tags=["hide-input", "result"]
-losses = steps.var_losses(study)
-verdicts = losses.values["VaR99_DM"].map(by_threshold)
-page.say(
-    "The firm's loss charges for violations and for idle capital. By that loss at 99%, {better} of "
-    "the nine other strategies did significantly better than the narrow model, and {worse} did "
-    "significantly worse.",
-    better=int((verdicts == "holds").sum()) or "none",
-    worse=int((verdicts == "fails").sum()) or "none",
-)
-tables.var_losses(losses)
+evidence.loss_ratios(tables)
+tables.var_losses(steps.var_losses(study))
 
 # %% [markdown]
 # ## The scorecard
 #
-# Each claim has a rule, listed under the table. We wrote the rules after a first look at the data,
-# so they are not preregistered. Most need evidence in either direction, and are otherwise
-# *inconclusive*. The last claim is easier: it holds if a test finds no fault, which with a handful
-# of violations is weak praise.
+# Each claim is about one quantity, which we estimate with a 90% interval. It *holds* if the interval
+# rules out no effect. Otherwise it *fails* if the interval rules out the paper's effect, and is
+# *inconclusive* if not. The last claim needs its whole interval inside a margin. The paper tests
+# few of its claims, and some have no number, so we often state the smallest effect that would
+# matter. We wrote the rules after a first look at the data, so they are not preregistered.
 
 # %% tags=["hide-input", "result"]
-as_in_paper = not (overnight or bounded) and focus == "level" and len(fits.include.columns) == 5
+as_in_paper = not (overnight or bounded) and focus == "level" and set(variables) == set(NAMES)
 replication = paper.is_replication(data.name, study, as_in_paper)
-findings = paper.judge_study(study)
-page.scorecard(scorecard(findings, replication))
-if paper.in_paper_years(data.name, study.dates):
-    page.comparison(*numbers.comparisons(numbers.stock_of(data.name), wide, tables.shown))
+page.scorecard(scorecard(findings, replication, closeness), findings)
+compared = numbers.comparisons(own_stock, wide, tables.shown) if closeness == "close" else []
+page.comparison(*evidence.key_quantities(tables, wide), *compared)
 
-summed = study.with_selection(select_submodels(fits, **{**options, "summed_information": True}))
-changed = [
-    f"“{new.claim.statement}” ({new.verdict})"
-    for old, new in zip(findings, paper.judge_study(summed), strict=True)
-    if new.verdict != old.verdict
-]
 if not summed_information:
+    summed = select_submodels(fits, **{**options, "summed_information": True})
+    again = paper.judge_study(study.with_selection(summed), own_stock)
+    changed = [
+        f"“{new.claim.statement}” ({new.verdict})"
+        for old, new in zip(findings, again, strict=True)
+        if new.verdict != old.verdict
+    ]
     page.say(
         "These verdicts are on our reading of the FIC. The paper's tables look more like a variant "
         "with the “information summed” (see below), under which {changed}.",
         changed=f"these change: {'; '.join(changed)}" if changed else "no verdict changes",
     )
+
+# %% [markdown] tags=["once"]
+# ### What the main verdict turns on
+#
+# We chose a loss, a reading of the FIC, a window and a measure, and each could have been another.
+# The next section explains the two readings of the loss and of the FIC. Here is the claim about
+# the VaR under every combination, each held to the same gain of 1.5%.
+
+# %% tags=["once", "hide-input"]
+from volbook.display.forks import show_forks
+from volbook.papers.mem_fic.paths import var_forks
+
+show_forks(page, var_forks(data, study, other_windows, options, overnight=overnight, zeros=zeros))
 
 # %% [markdown]
 # ## Where we depart from the paper
@@ -615,6 +646,12 @@ page.say(
 tables.loss_readings()
 
 # %% [markdown]
+# So which loss should judge the paper? We use the one that it defines. With the slip, the loss does
+# little but count violations, and where two strategies share one it prefers the *lower* VaR, which
+# was further from the truth. Nor would it be fair to demand the paper's large gains of our loss:
+# those for AXP and WMT each come from one violation fewer. We ask only for its smallest gain, 1.5%.
+# `-p sign_slip true` judges by the other reading.
+#
 # **The test behind the p-values.** A test of *mean* loss is ruled by a handful of violations, and
 # these differ between the two levels of VaR. A sign test only counts the days on which a strategy
 # is cheaper, which mostly means the days on which its VaR is lower, at either level.
@@ -801,7 +838,7 @@ page.say(
 #
 # Put any ticker or file in place of the asset. A file with a column `trades` gives the paper's
 # trading intensity, and one of intraday bars gives its measure and its jumps. `--paper` in place of
-# the asset runs the paper's own stocks, in its years as far as our data reach, and
+# the asset runs the paper's four stocks in its own years, and
 # `-p focus forecast` changes the focus.
 
 # %% tags=["hide-input", "result"]

@@ -5,10 +5,10 @@ from volbook.replication.paper import Exhibit, Paper
 CHAPTER = "mem-fic"
 
 _DATA = (
-    "The paper's realized volatility comes from trade records for 2001 to 2005 that are not "
-    "free. Ours is a public series that starts in 2003, or the daily range."
+    "The paper's realized volatility is its authors' own, made from trade records that are not "
+    "free. No other source gives quite the same series."
 )
-# Tables 8 to 10 count days, and only the daily bars have as many days as the paper.
+# Tables 8 to 10 count days, and for MCD and WMT only the daily bars have as many as the paper.
 _EVERY_DAY = "-daily"
 _EXHIBITS = (
     Exhibit("Figure 1", "Returns and realized volatility", ("figures/series",)),
@@ -18,8 +18,8 @@ _EXHIBITS = (
         3,
         "The wide model on the full sample",
         "wide_fit",
-        f"{_DATA} We have no trade counts. The paper's intercepts suggest centred regressors, so "
-        "they are not compared.",
+        f"{_DATA} A proxy is not compared with the regressor that it stands in for. Nor are the "
+        "intercepts, which suggest that the paper centred its regressors.",
     ),
     Exhibit.of_table(4, "Forecast errors by window", "windows", _DATA),
     Exhibit.of_table(
@@ -43,12 +43,13 @@ _EXHIBITS = (
     Exhibit.of_table(
         10,
         "The firm's loss",
-        "var_losses loss_readings",
+        "var_losses loss_ratios loss_readings",
         "The published losses are several times what the firm's loss gives, and close to it if a "
         "violation costs the square of the fall plus the VaR. The paper writes VaR with both "
         "signs, and the positive one has that effect. The p-values look like a sign test's, which "
         "is a guess.",
         prefer=_EVERY_DAY,
+        erratum="tables/loss_readings",
     ),
 )
 
@@ -59,6 +60,8 @@ PAPER = Paper(
     citation="brownlees2007",
     headline="fic_var_loss",
     question="Do predictors chosen for the task give a better risk limit?",
+    sample="five-minute realized volatility of American Express, General Electric, McDonald’s "
+    "and Walmart, 2001 to 2005, forecast in the last two years",
     effort=1,
     exhibits=_EXHIBITS,
 )

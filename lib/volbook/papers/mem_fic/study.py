@@ -24,7 +24,7 @@ from volbook.workflows.preparation import FEWEST_FORECASTS, prepare
 LEVELS = {"VaR99": 0.99, "VaR95": 0.95}
 
 
-class Estimate(NamedTuple):
+class Table(NamedTuple):
     """A table, and under the same labels the standard errors of those entries that have one."""
 
     values: pd.DataFrame
@@ -110,13 +110,13 @@ class Study:
         return replace(self, selection=selection)
 
 
-def _estimate(cells: Mapping[str, Mapping[str, tuple[float, float]]]) -> Estimate:
+def _table(cells: Mapping[str, Mapping[str, tuple[float, float]]]) -> Table:
     """From ``{row: {column: (value, standard error)}}``."""
     frames = (
         pd.DataFrame({row: {c: pair[i] for c, pair in line.items()} for row, line in cells.items()})
         for i in (0, 1)
     )
-    return Estimate(*(frame.T for frame in frames))
+    return Table(*(frame.T for frame in frames))
 
 
 def _mean(values: Any, scale: float = 1.0) -> tuple[float, float]:
@@ -136,12 +136,12 @@ def _correlation(
     return rho, _mean(u * v - rho * (u**2 + v**2) / 2)[1]
 
 
-def autocorrelations(y: pd.Series) -> Estimate:
+def autocorrelations(y: pd.Series) -> Table:
     """Table 1."""
     row = {f"ACF_{lag}": _correlation(y, y.shift(lag)) for lag in (1, 5, 20)}
     for lag in (5, 20):
         row[f"PACF_{lag}"] = _correlation(y, y.shift(lag), map(y.shift, range(1, lag)))
-    return _estimate({"ours": row})
+    return _table({"ours": row})
 
 
 def _columns_of(fit: MEMFit, x: pd.DataFrame) -> pd.DataFrame:
@@ -158,12 +158,10 @@ def regressors_of(fit: MEMFit, x: pd.DataFrame) -> pd.DataFrame:
     return seen.fillna(seen.mean())
 
 
-def partial_correlations(y: pd.Series, x: pd.DataFrame, wide: MEMFit) -> Estimate:
+def partial_correlations(y: pd.Series, x: pd.DataFrame, wide: MEMFit) -> Table:
     """Table 2, for the regressors or proxies that the full-sample fit uses."""
     lagged = _columns_of(wide, x).shift()
-    return _estimate(
-        {"ours": {name: _correlation(y, lagged[name], [y.shift()]) for name in lagged}}
-    )
+    return _table({"ours": {name: _correlation(y, lagged[name], [y.shift()]) for name in lagged}})
 
 
 def _errors(squares: pd.Series, suffix: str = "") -> dict[str, tuple[float, float]]:
@@ -172,7 +170,7 @@ def _errors(squares: pd.Series, suffix: str = "") -> dict[str, tuple[float, floa
     return {f"RMSPE{suffix}": (root, se / (2 * root)), f"MAPE{suffix}": _mean(np.sqrt(squares))}
 
 
-def by_window(study: Study, windows: Iterable[int], **options: Any) -> tuple[Estimate, int]:
+def by_window(study: Study, windows: Iterable[int], **options: Any) -> tuple[Table, int]:
     """Table 4 for every strategy, and the number of days that all its windows can forecast.
 
     A window that would leave too few days is passed over. ``options`` are the selection's.
@@ -191,10 +189,10 @@ def by_window(study: Study, windows: Iterable[int], **options: Any) -> tuple[Est
             other = study.with_selection(select_submodels(fits, **options))
         for name, squares in other.squared_errors.tail(days).items():
             cells.setdefault(name, {}).update(_errors(squares, f"_R{window}"))
-    return _estimate(cells), days
+    return _table(cells), days
 
 
-def accuracy(study: Study) -> Estimate:
+def accuracy(study: Study) -> Table:
     """Table 5. The norm reduction compares a strategy's weighted gammas with the wide model's."""
     selection = study.selection
     params = selection.submodels.params
@@ -202,7 +200,7 @@ def accuracy(study: Study) -> Estimate:
     gammas = (selection.combine(params[..., j]) for j in range(3, params.shape[-1]))
     norms = np.sqrt(sum(gamma**2 for gamma in gammas))
     reduction = (1 - norms.div(norms["full"], axis=0)).where(norms["full"] > 0, 0.0, axis=0)
-    return _estimate(
+    return _table(
         {
             name: {
                 **_errors(squares),
@@ -214,7 +212,7 @@ def accuracy(study: Study) -> Estimate:
     )
 
 
-def inclusion(study: Study) -> Estimate:
+def inclusion(study: Study) -> Table:
     """Table 6. Consecutive windows share all but a day, so these shares get no standard error."""
     offered = study.used.columns[study.used.any()]
     shares = {
@@ -222,10 +220,10 @@ def inclusion(study: Study) -> Estimate:
         for name in study.selection.weights
         if name not in ("base", "full")
     }
-    return Estimate(pd.DataFrame(shares).T, pd.DataFrame())
+    return Table(pd.DataFrame(shares).T, pd.DataFrame())
 
 
-def standardised_returns(study: Study) -> Estimate:
+def standardised_returns(study: Study) -> Table:
     """Table 7."""
     z = study.daily.table["return"] / study.y
     u = (z - z.mean()) / z.std(ddof=0)
@@ -240,7 +238,7 @@ def standardised_returns(study: Study) -> Estimate:
         "ACF_1_squared": _correlation(z**2, z.shift() ** 2),
         "JB_p": (stats.jarque_bera(z).pvalue, np.nan),
     }
-    return _estimate({"ours": row})
+    return _table({"ours": row})
 
 
 def _coverage(returns: pd.Series, var: pd.Series, name: str) -> dict[str, tuple[float, float]]:
@@ -254,7 +252,7 @@ def _coverage(returns: pd.Series, var: pd.Series, name: str) -> dict[str, tuple[
     }
 
 
-def in_sample_coverage(study: Study, wide: MEMFit) -> Estimate:
+def in_sample_coverage(study: Study, wide: MEMFit) -> Table:
     """Table 8: VaR with hindsight, from the full-sample wide fit and the day's own measure."""
     sources = {"forecast": wide.sigma}
     if study.daily.measure != "squared_return":  # a return over its own size says nothing
@@ -267,16 +265,16 @@ def in_sample_coverage(study: Study, wide: MEMFit) -> Estimate:
         for name, level in LEVELS.items():
             cells[row] |= _coverage(study.returns, risk.normal_var(deviation, level), name)
         cells[row]["JB_p"] = (stats.jarque_bera(z[study.dates]).pvalue, np.nan)
-    return _estimate(cells)
+    return _table(cells)
 
 
-def coverage(study: Study) -> Estimate:
+def coverage(study: Study) -> Table:
     """Table 9."""
     cells: dict[str, dict[str, tuple[float, float]]] = {}
     for name, level in LEVELS.items():
         for strategy, var in study.selection.value_at_risk(level).items():
             cells.setdefault(strategy, {}).update(_coverage(study.returns, var, name))
-    return _estimate(cells)
+    return _table(cells)
 
 
 def sign_test(loss_a: pd.Series, loss_b: pd.Series) -> float:
@@ -285,7 +283,7 @@ def sign_test(loss_a: pd.Series, loss_b: pd.Series) -> float:
     return float(stats.binomtest(int((gaps > 0).sum()), len(gaps)).pvalue) if len(gaps) else 1.0
 
 
-def var_losses(study: Study) -> Estimate:
+def var_losses(study: Study) -> Table:
     """Table 10, and the quantile loss, the slipped loss and a sign test against narrow."""
     cells: dict[str, dict[str, tuple[float, float]]] = {}
     for name, level in LEVELS.items():
@@ -306,7 +304,7 @@ def var_losses(study: Study) -> Estimate:
                     f"{name}_sign_p": (sign_test(firm["base"], firm[strategy]), np.nan),
                 }
             )
-    return _estimate(cells)
+    return _table(cells)
 
 
 def variants(study: Study, readings: Mapping[str, Mapping[str, Any]]) -> pd.DataFrame:

@@ -13,7 +13,7 @@ from volbook.models.mem import MEMFit
 from volbook.papers.mem_fic import CHAPTER
 from volbook.papers.mem_fic.figures import heading, name_of
 from volbook.papers.mem_fic.numbers import paper_fit, paper_table
-from volbook.papers.mem_fic.study import LEVELS, Estimate, Study
+from volbook.papers.mem_fic.study import LEVELS, Study, Table
 from volbook.replication.published import published
 
 _NEEDS = {
@@ -70,7 +70,7 @@ def _by_level(frame: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(blocks, names=["VaR", None])
 
 
-def _against_narrow(table: Estimate) -> pd.DataFrame:
+def _against_narrow(table: Table) -> pd.DataFrame:
     """Table 10 by level, without the tests of the narrow model against itself."""
     frame = _by_level(table.values)
     frame.loc[frame.index.get_level_values(1) == "base", ["DM", "DM_p", "sign_p"]] = float("nan")
@@ -84,7 +84,18 @@ class Tables:
     page: Page
     study: Study
     stock: str
-    shown: dict[int, Estimate] = field(default_factory=dict)
+    shown: dict[int, Table] = field(default_factory=dict)
+    #: What our asset is called.
+    title: str = "our asset"
+
+    def samples(self, whole: bool = False) -> str:
+        """Names both samples: the days that are forecast, or the ``whole`` series."""
+        days = self.study.y.index if whole else self.study.dates
+        theirs = "its four stocks, 2001" if whole else f"{self.stock}, 2004"
+        return (
+            f"Ours: {self.title}, {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}. "
+            f"The paper's: {theirs} to 2005."
+        )
 
     def _beside(
         self, ours: pd.DataFrame, paper: pd.DataFrame, headings: Mapping[str, str]
@@ -100,7 +111,7 @@ class Tables:
     def _under_the_stocks(
         self,
         number: int,
-        table: Estimate,
+        table: Table,
         name: str,
         headings: Mapping[str, str],
         caption: str,
@@ -113,7 +124,8 @@ class Tables:
         self.page.table(
             frame.astype(object).fillna("n/a").rename(columns=headings),
             name,
-            caption=f"{caption} (the paper's Table {number}). Standard errors are in brackets.",
+            caption=f"{caption} (the paper's Table {number}). Standard errors are in brackets. "
+            + self.samples(whole=True),
             formats=formats,
             se=se.rename(columns=headings),
         )
@@ -152,12 +164,12 @@ class Tables:
             troubles=listing(troubles) if troubles else "none failed or stopped at a bound",
         )
 
-    def autocorrelations(self, table: Estimate) -> None:
+    def autocorrelations(self, table: Table) -> None:
         headings = {key: key.replace("_", ", lag ") for key in table.values}
         caption = "Autocorrelations (ACF) and partial autocorrelations (PACF) of volatility"
         self._under_the_stocks(1, table, "autocorrelations", headings, caption, ".3f")
 
-    def partial_correlations(self, table: Estimate, wide: MEMFit) -> None:
+    def partial_correlations(self, table: Table, wide: MEMFit) -> None:
         headings = {
             name: name.capitalize() + "*" * (wide.treatment.get(name) == "proxy")
             for name in (*NAMES, *wide.treatment)
@@ -168,7 +180,7 @@ class Tables:
         )
         self._under_the_stocks(2, table, "partial_correlations", headings, caption)
 
-    def standardised_returns(self, table: Estimate) -> None:
+    def standardised_returns(self, table: Table) -> None:
         headings = {
             "variance": "Variance",
             "skewness": "Skewness",
@@ -202,12 +214,13 @@ class Tables:
             values.astype(object).fillna({"Ours": "n/a"}),
             "wide_fit",
             caption="The wide model on the whole sample, in percent a day, with robust standard "
-            f"errors (the paper's Table 3). A star marks a proxy of ours.{trouble}",
+            f"errors (the paper's Table 3). A star marks a proxy of ours.{trouble} "
+            + self.samples(whole=True),
             formats=".3f",
             se=se,
         )
 
-    def accuracy(self, table: Estimate, confidence: pd.Series) -> None:
+    def accuracy(self, table: Table, confidence: pd.Series) -> None:
         self.shown[5] = table
         headings = {
             "RMSPE": "RMSPE",
@@ -221,9 +234,9 @@ class Tables:
             _strategies(frame),
             "accuracy",
             caption="Root mean squared (RMSPE) and mean absolute (MAPE) errors in annualised "
-            f"percent, beside the paper's Table 5 for {self.stock}; the lowest are marked. γ holds "
+            "percent, beside the paper's Table 5; the lowest are marked. γ holds "
             "the regressors' coefficients, and α + β is the persistence. A p-value above 0.10 puts "
-            "a strategy in the model confidence set (MCS).",
+            f"a strategy in the model confidence set (MCS). {self.samples()}",
             best={"RMSPE": "min", "MAPE": "min"},
             formats={
                 "RMSPE": ".3f",
@@ -234,7 +247,7 @@ class Tables:
             },
         )
 
-    def windows(self, table: Estimate, days: int, asked: list[int]) -> None:
+    def windows(self, table: Table, days: int, asked: list[int]) -> None:
         self.shown[4] = table
         paper, blocks = paper_table(4, self.stock), {}
         sizes = [int(key.removeprefix("RMSPE_R")) for key in table.values if "RMSPE" in key]
@@ -248,23 +261,23 @@ class Tables:
             _strategies(pd.concat(blocks, names=["Error", None])),
             "windows",
             caption=f"Errors on the same {days:,} days by length of window, beside the paper's "
-            f"Table 4 for {self.stock}, which has only the narrow and the wide model.{note}",
+            f"Table 4, which has only the narrow and the wide model.{note} {self.samples()}",
             formats=".3f",
             data=table.values.rename_axis("strategy"),
         )
 
-    def inclusion(self, table: Estimate) -> None:
+    def inclusion(self, table: Table) -> None:
         self.shown[6] = table
         headings = {key: heading(self.study, key.removesuffix("_pct")) for key in table.values}
         self.page.table(
             _strategies(self._beside(table.values, paper_table(6, self.stock), headings)),
             "inclusion",
             caption="Percent of days on which each regressor is selected, or its average weight, "
-            f"beside the paper's Table 6 for {self.stock}. A star marks a proxy of ours.",
+            f"beside the paper's Table 6. A star marks a proxy of ours. {self.samples()}",
             formats=".0f",
         )
 
-    def coverage(self, number: int, table: Estimate) -> None:
+    def coverage(self, number: int, table: Table) -> None:
         """Table 8 or Table 9."""
         self.shown[number] = table
         paper = paper_table(number, self.stock)
@@ -282,12 +295,12 @@ class Tables:
             frame if number == 8 else _strategies(frame),
             "in_sample_coverage" if number == 8 else "coverage",
             caption=f"{what}: violations, and p-values for their rate, independence and both, "
-            f"beside the paper's Table {number} for {self.stock}.{note}",
+            f"beside the paper's Table {number}.{note} {self.samples()}",
             formats={key: ".1f" if "%" in key[0] else p_value for key in frame},
             fold=True,
         )
 
-    def var_losses(self, table: Estimate) -> None:
+    def var_losses(self, table: Table) -> None:
         self.shown[10] = table
         ours = _against_narrow(table)
         headings = {"FLF": "Firm's loss", "DM_p": "p against narrow"}
@@ -297,9 +310,10 @@ class Tables:
         self.page.table(
             _strategies(frame),
             "var_losses",
-            caption=f"Mean VaR losses, beside the paper's Table 10 for {self.stock}. A positive "
+            caption="Mean VaR losses, beside the paper's Table 10. A positive "
             "Diebold-Mariano (DM) statistic means a lower firm's loss than the narrow model's. The "
-            "paper's losses seem to follow another formula, so their size is not comparable.",
+            "paper's losses seem to follow another formula, so their size is not comparable. "
+            + self.samples(),
             formats={
                 "DM statistic": ".2f",
                 "p against narrow": p_value,
@@ -328,8 +342,8 @@ class Tables:
         self.page.table(
             _strategies(pd.DataFrame(columns).loc[rows].rename_axis(["VaR", None])),
             "loss_readings",
-            caption=f"Two readings of the loss and two tests, beside the paper's for {self.stock}. "
-            "Losses grow with volatility, so their sizes can match only for its stocks and years.",
+            caption="Two readings of the loss and two tests, beside the paper's. Losses grow with "
+            "volatility, so their sizes can match only for its stocks and years. " + self.samples(),
             formats={"Firm's loss": ".3f", "p against narrow": p_value},
         )
 
@@ -346,7 +360,7 @@ class Tables:
             frame.rename_axis("FIC-MSE"),
             "fic_readings",
             caption="The same fits under other readings of the FIC, one change at a time. A "
-            "Diebold-Mariano (DM) statistic above 1.645 means that it beats the narrow model.",
+            "Diebold-Mariano (DM) statistic is positive if its loss is below the narrow model's.",
             formats={"Regressors": ".0f", "RMSPE": ".3f", "DM against narrow": ".2f"},
             best={"RMSPE": "min"},
         )

@@ -1,0 +1,89 @@
+"""The other ways in which the chapter could have judged its main claim."""
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from volbook.data.asset import Asset
+from volbook.errors import InputError
+from volbook.evaluation.var import quantile_loss
+from volbook.measures.daily import Daily
+from volbook.measures.regressors import regressors
+from volbook.models.mem import Submodels, fit_submodels, select_submodels
+from volbook.papers.mem_fic.claims import headline
+from volbook.papers.mem_fic.study import Study, paper_measure
+from volbook.replication.forks import Forks, forks
+from volbook.replication.intervals import Estimate, ratio_of
+from volbook.workflows.preparation import FEWEST_FORECASTS
+
+
+def _measures(asset: Asset, own: Daily, overnight: bool, zeros: str) -> dict[str, Daily]:
+    """The run's measure, the same with the night or without, and a cruder one, if they differ."""
+    found = {own.description.capitalize(): own}
+    cruder = "squared_return" if own.measure == "daily_range" else "daily_range"
+    for measure, night in ((own.measure, not overnight), (cruder, overnight)):
+        with suppress(InputError):  # the data do not allow it
+            other = paper_measure(asset, measure, overnight=night, zeros=zeros)
+            if not other.table["variance"].equals(own.table["variance"]):
+                found.setdefault(other.description.capitalize(), other)
+    return found
+
+
+def var_forks(
+    asset: Asset,
+    study: Study,
+    windows: Iterable[int],
+    options: Mapping[str, Any],
+    *,
+    overnight: bool,
+    zeros: str,
+) -> Forks:
+    """The claim on the VaR by loss, reading of the FIC, window and measure.
+
+    ``options`` are the selection's, and ``overnight`` and ``zeros`` the measure's, in this run.
+    """
+    own = study.selection.submodels
+    measures = _measures(asset, study.daily, overnight, zeros)
+
+    @cache
+    def fitted(window: int, measure: str) -> Submodels | None:
+        if window == own.window and measures[measure] is study.daily:
+            return own
+        table = measures[measure].table
+        if len(table) < window + FEWEST_FORECASTS:
+            return None
+        return fit_submodels(
+            np.sqrt(table["variance"]),
+            regressors(table, list(own.include.columns)),
+            returns=table["return"],
+            window=window,
+            forecast_days=min(len(own.dates), len(table) - window),
+            bounded=own.bounded,
+        )
+
+    def estimate(slip: bool | None, summed: bool, window: int, measure: str) -> Estimate | None:
+        if (fits := fitted(window, measure)) is None:
+            return None
+        selection = select_submodels(fits, **{**options, "summed_information": summed})
+        other = replace(study, daily=measures[measure], selection=selection)
+        if slip is None:
+            var = selection.value_at_risk(0.99)
+            losses = var.apply(lambda limit: quantile_loss(other.returns, limit, 0.99))
+        else:
+            losses = other.firm_losses(0.99, slip)
+        return ratio_of(losses["fic_mse"], losses["base"])
+
+    losses = {False: "Firm’s, as defined", True: "Firm’s, sign slipped", None: "Quantile"}
+    summed = bool(options["summed_information"])
+    choices: dict[str, dict[str, Any]] = {
+        "Loss": {losses[slip]: slip for slip in (bool(study.sign_slip), *losses)},
+        "FIC’s information": {"Summed" if s else "Averaged": s for s in (summed, not summed)},
+        "Window": {f"{days:,} days": days for days in (own.window, *windows)},
+        "Measure": {name: name for name in measures},
+    }
+    claim = replace(headline(study.sign_slip), quantity=headline(False).quantity)
+    return forks(claim, choices, estimate)
