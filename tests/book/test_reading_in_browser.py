@@ -30,9 +30,17 @@ def test_search_finds_gumbel(visit):
     expect(tab.locator("article")).to_contain_text("Gumbel")
 
 
-@pytest.mark.parametrize("page", SOLVED)
-def test_solutions_unfold(visit, page):
+@pytest.mark.parametrize("page", sorted({*SOLVED, *MOVABLE, *FORKED}))
+def test_a_lesson_answers_its_reader(visit, page):
+    """In one visit, since setting a lesson's formulas takes longer than all three checks."""
     tab = visit.open(page)
+    solutions_unfold(tab)
+    figures_move_and_print_as_stills(tab)
+    if page in FORKED:
+        a_menu_of_forks_shows_the_row_of_its_table(tab)
+
+
+def solutions_unfold(tab):
     solutions = tab.locator("div.solution").all()
     assert len(solutions) == tab.locator("div.exercise").count()
     for number, solution in enumerate(solutions, 1):
@@ -43,9 +51,7 @@ def test_solutions_unfold(visit, page):
         expect(output).to_be_visible()
 
 
-@pytest.mark.parametrize("page", MOVABLE)
-def test_movable_figures_move_and_print_as_stills(visit, page):
-    tab = visit.open(page)
+def figures_move_and_print_as_stills(tab):
     for figure in tab.locator("figure:has(input[type=range])").all():
         slider, frame = figure.locator("input[type=range]"), figure.locator("img:visible")
         pictures = set()
@@ -60,9 +66,7 @@ def test_movable_figures_move_and_print_as_stills(visit, page):
         tab.emulate_media(media="screen")
 
 
-@pytest.mark.parametrize("page", FORKED)
-def test_a_menu_of_forks_shows_the_row_of_its_table(visit, page):
-    tab = visit.open(page)
+def a_menu_of_forks_shows_the_row_of_its_table(tab):
     shown = tab.locator(".vb-forks [data-key]:visible")
     first = shown.inner_text()
     menus = tab.locator(".vb-forks select").all()
