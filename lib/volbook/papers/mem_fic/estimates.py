@@ -9,7 +9,7 @@ from scipy import special
 
 from volbook.papers.mem_fic.numbers import CRITERIA, chosen_sets
 from volbook.papers.mem_fic.study import Study
-from volbook.replication.intervals import LEVEL, Estimate, mean_of, ratio_of, share_of
+from volbook.replication.intervals import LEVEL, ONE_SIDED, Estimate, mean_of, ratio_of, share_of
 
 #: The stretches of days that :func:`slow_mean` compares are this many to a window.
 _STRETCHES = 10
@@ -26,26 +26,29 @@ def violations(returns: pd.Series, var: pd.Series) -> Estimate:
     return share_of(-returns > var, 0.01)
 
 
+def _share_left(days: int, window: int) -> float:
+    """The variance of the mean of so many days' choices, over that of one day's.
+
+    Windows k days apart share 1 - k / window of their data, so their estimates have that
+    correlation. Whether they pass a threshold has one of at most 2 / pi times its arcsine.
+    """
+    lags = np.arange(1, min(days, window))
+    return float(1 + 4 / np.pi * (1 - lags / days) @ np.arcsin(1 - lags / window)) / days
+
+
 def slow_mean(daily: pd.Series, window: int) -> Estimate:
     """The mean of a series that is made from overlapping windows, such as AIC's daily choice.
 
-    Windows k days apart share 1 - k / window of their data, and so their estimates have that
-    correlation. Whether an estimate passes a threshold then has a correlation of at most 2 / pi
-    times its arcsine. That fixes how the series wanders, and the steps between adjacent stretches
-    of days show how far. Noise that lasts a day counts as wandering too, which widens the interval.
+    :func:`_share_left` fixes how the series wanders, and the steps between adjacent stretches of
+    days show how far. Noise that lasts a day counts as wandering too, which widens the interval.
     """
     n, stretch = len(daily), window // _STRETCHES
     found = Estimate(float(daily.mean()), days=n, daily=daily.to_frame(""), block=window)
     if n < window / 2:
         return found
-
-    def spread(days: int) -> float:
-        """The variance of the mean of so many days, over that of one."""
-        lags = np.arange(1, min(days, window))
-        return float(1 + 4 / np.pi * (1 - lags / days) @ np.arcsin(1 - lags / window)) / days
-
     steps = daily.rolling(stretch).mean().diff(stretch)
-    variance = (steps**2).mean() * spread(n) / (4 * (spread(stretch) - spread(2 * stretch)))
+    whole, one, two = (_share_left(days, window) for days in (n, stretch, 2 * stretch))
+    variance = (steps**2).mean() * whole / (4 * (one - two))
     half = float(special.stdtrit(n / stretch - 1, 1 - LEVEL) * np.sqrt(variance))
     return replace(found, low=found.value - half, high=found.value + half)
 
@@ -62,16 +65,25 @@ def distances(forecasts: pd.DataFrame) -> pd.DataFrame:
     return apart / (apart["full"].mean() or 1)
 
 
-def information(actual: pd.Series, without: pd.Series, with_it: pd.Series) -> Estimate:
+def information(actual: pd.Series, without: pd.Series, with_it: pd.Series, window: int) -> Estimate:
     """The correlation of a forecast's error with the change that one more regressor makes to it.
 
     It is zero if the regressor tells nothing, whatever its coefficient costs to estimate (the idea
     of Clark and West, 2007). Both are relative to the forecast, as a MEM's errors are.
+
+    A weak regressor, whose correlation is near one over the root of the window, can have the wrong
+    sign for months on end. The upper end allows for that luck. With no effect there is none.
     """
     error, change = actual / without - 1, with_it / without - 1
     u, v = (each / (np.sqrt((each**2).mean()) or 1) for each in (error, change))
     rho = (u * v).mean()
-    return mean_of(rho + u * v - rho * (u**2 + v**2) / 2)
+    found = mean_of(rho + u * v - rho * (u**2 + v**2) / 2)
+    luck = ONE_SIDED * np.sqrt(_share_left(len(u), window) / window)
+    return replace(
+        found,
+        high=found.value + float(np.hypot(found.high - found.value, luck)),
+        on=lambda keep: information(actual[keep], without[keep], with_it[keep], window),
+    )
 
 
 def forecasts_with(study: Study, sets: Iterable[Iterable[str]]) -> list[pd.Series]:
@@ -88,7 +100,8 @@ def information_in(study: Study, name: str, how: str = "used") -> Estimate | Non
     if name not in treatment or (days := treatment[name] == how).mean() <= 0.5:
         return None
     without, wide = forecasts_with(study, [treatment.columns.drop(name), treatment.columns])
-    return information(study.y[study.dates][days], without[days], wide[days])
+    actual, window = study.y[study.dates], study.selection.submodels.window
+    return information(actual[days], without[days], wide[days], window)
 
 
 def borrowed_errors(study: Study, stock: str | None) -> pd.DataFrame | None:

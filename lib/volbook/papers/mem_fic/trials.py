@@ -78,7 +78,8 @@ def _information(rng: np.random.Generator, true: bool) -> list[Finding]:
     n, sx, sy, sxx, sxy = (_rolling_sums(each) for each in (x**0, x, y, x * x, x * y))
     slope = (sxy - sx * sy / n) / (sxx - sx**2 / n)
     forecasts = (y[_WINDOW:], sy / n, sy / n + slope * (x[_WINDOW:] - sx / n))
-    found = estimates.information(*map(pd.Series, forecasts))
+    actual, without, with_it = map(pd.Series, forecasts)
+    found = estimates.information(actual, without, with_it, _WINDOW)
     return [CLAIM[name].judge(found) for name in ("leverage", "range", "overnight")]
 
 
@@ -142,6 +143,7 @@ TRIALS = (
         "503 days of realized volatility, and forecasts whose expected squared errors are in the "
         "claimed proportion, or equal.",
         _squared_errors,
+        cost=2,
     ),
     Trial(
         "A level times a Gamma error like the paper's, moved by a weak regressor or by none. Its "
@@ -153,6 +155,7 @@ TRIALS = (
         "AIC and BIC select by fixed thresholds, and a stand-in for the FIC by one that varies "
         "daily, around a level that gives the claimed gap or none.",
         _choices,
+        cost=2,
     ),
     Trial("2,500 days on which violations are independent, at a set rate.", _violations),
 )
