@@ -3,49 +3,88 @@ import pandas as pd
 import pytest
 
 from volbook.errors import InputError
-from volbook.papers.mem_fic import PAPER, numbers
+from volbook.papers.mem_fic import PAPER, across, estimates, evidence, numbers
 from volbook.papers.mem_fic import claims as paper
+from volbook.papers.mem_fic.trials import TRIALS
+from volbook.replication.intervals import mean_of
 from volbook.replication.published import published_numbers
+from volbook.replication.runs import Run
+from volbook.replication.trials import error_rates, too_often
 
-CRITERIA = ["aic", "bic", "fic_mse", "fic_mae"]
+CLAIM = paper.CLAIM
 
 
-def planted(sign):
-    """Verdicts on data built to favour every claim (1), to contradict it (-1), or neither (0)."""
+def test_no_rule_errs_too_often_and_the_trials_cover_every_claim():
+    rates = error_rates(TRIALS, 30).set_index("claim")
+    assert set(rates.index) == set(CLAIM) and too_often(rates).empty
+    assert rates.loc["var_adequate", "true_holds"] > 0.2
+
+
+@pytest.mark.parametrize(
+    ("slope", "days", "verdict"),
+    [(1, 500, "holds"), (-1, 500, "fails"), (0, 500, "inconclusive"), (0, 30_000, "fails")],
+)
+def test_a_regressor_helps_if_its_change_points_at_the_error(slope, days, verdict):
     rng = np.random.default_rng(0)
-    actual = pd.Series(rng.gamma(9, size=400))
-    miss = rng.normal(size=400)
-    forecasts = {"actual": actual, "base": actual + miss}
-    for name in CRITERIA:
-        forecasts[name] = actual + miss * (1 - 0.3 * sign)
-        forecasts[f"{name}_avg"] = actual + miss * (1 - 0.6 * sign)
-    forecasts["bic"] = actual + miss * (1 - 0.3 * sign + 0.2 * abs(sign))
-    losses = pd.DataFrame({"base": miss**2, "fic_mse": miss**2 * (1 - 0.3 * sign)})
-    often = 1.0 * (np.arange(400) < 200 + 180 * sign)
-    aic = pd.DataFrame({"leverage": often, "range": often, "jump": 1.0 * (sign < 0)})
-    included = {"aic": aic, "fic_mse": aic.assign(jump=1.0 * (sign > 0))}
-    treatment = pd.DataFrame("used", aic.index, aic.columns)
-    p = {1: (0.5, 0.06), 0: (0.5, 0.03), -1: (0.005, 0.9)}[sign]
-    return pd.DataFrame(forecasts), losses, included, treatment, p
+    x, level = pd.Series(rng.normal(0, 0.1, days)), pd.Series(rng.uniform(1, 3, days))
+    actual = level * (1 + slope * x + rng.normal(0, 0.2, days))
+    found = estimates.information(actual, level, level * (1 + x), 600)
+    assert CLAIM["overnight"].judge(found).verdict == verdict
+    assert found.value == pytest.approx(np.corrcoef(actual / level, x)[0, 1], abs=0.01)
 
 
-@pytest.mark.parametrize(("sign", "verdict"), [(1, "holds"), (-1, "fails"), (0, "inconclusive")])
-def test_every_claim_can_reach_every_verdict(sign, verdict):
-    found = {finding.claim.name: finding.verdict for finding in paper.judge(*planted(sign))}
-    assert found == {claim.name: verdict for claim in paper.CLAIMS}
+@pytest.mark.parametrize(("gap", "verdict"), [(1, "holds"), (-1, "fails"), (0, "inconclusive")])
+def test_planted_losses_and_choices_reach_every_verdict(gap, verdict):
+    rng = np.random.default_rng(0)
+    noise = pd.DataFrame(rng.gamma(9, size=(503, 4)), columns=list(numbers.CRITERIA))
+    better = noise[::-1].reset_index(drop=True) * (1 - 0.2 * gap)
+    found = {
+        "averaging": estimates.averaging(noise.join(better.add_suffix("_avg"))),
+        "regressors_differ": estimates.own_against_borrowed(better["aic"], noise[["aic"]]),
+        "fic_larger": estimates.slow_mean((noise["aic"] - 9) / 10 + gap / 2, 600),
+    }
+    assert {CLAIM[name].judge(e).verdict for name, e in found.items()} == {verdict}
 
 
-def test_a_missing_regressor_or_a_proxy_is_not_judged():
-    *results, treatment, p = planted(1)
-    findings = paper.judge(*results, treatment.drop(columns="leverage").assign(range="proxy"), p)
-    skipped = [f.claim.name for f in findings if f.verdict == "not applicable"]
-    assert skipped == ["leverage", "range"]
+@pytest.mark.parametrize(
+    ("count", "days", "verdict"),
+    [(25, 2500, "holds"), (15, 300, "fails"), (1, 100, "inconclusive")],
+)
+def test_only_many_days_can_show_that_the_var_is_adequate(count, days, verdict):
+    returns = pd.Series(-3.0 * (np.arange(days) < count))
+    found = estimates.violations(returns, pd.Series(2.0, returns.index))
+    assert CLAIM["var_adequate"].judge(found).verdict == verdict
 
 
-def test_a_few_days_cannot_show_that_the_var_is_adequate():
-    forecasts, losses, included, treatment, p = planted(1)
-    findings = paper.judge(forecasts[:50], losses[:50], included, treatment, p)
-    assert {f.claim.name: f.verdict for f in findings}["var_adequate"] == "inconclusive"
+def test_a_choice_in_rolling_windows_is_covered_where_short_blocks_fail():
+    rng, slow, blocks = np.random.default_rng(0), [], []
+    for _ in range(100):
+        t = pd.DataFrame(rng.normal(size=(1102, 4))).rolling(600).sum().dropna()
+        share = (t > 0).mean(axis=1)
+        for misses, e in ((slow, estimates.slow_mean(share, 600)), (blocks, mean_of(share))):
+            misses.append(not e.low < 0.5 < e.high)
+    assert np.mean(slow) < 0.2 and np.mean(blocks) > 0.4
+    assert np.isnan(estimates.slow_mean(share[:200], 600).low)
+
+
+def test_the_test_across_assets_is_statsmodels_and_keeps_unlike_runs_apart(tmp_path):
+    from statsmodels.stats.meta_analysis import combine_effects
+
+    def run(name, value, se, year="2005"):
+        (tmp_path / name / "tables").mkdir(parents=True)
+        text = f"Regressor,Coefficient Ours,Coefficient s.e.\nLeverage,{value},{se}\nJump,0.1,0.1\n"
+        (tmp_path / name / "tables" / "regressor_information.csv").write_text(text)
+        data = {"name": f"<{name}>", "span": ["2001-02-01", f"{year}-12-30"]}
+        return Run(tmp_path / name, {"data": data, "parameters": {}})
+
+    values, se = np.array([0.059, 0.052, 0.014]), np.array([0.009, 0.008, 0.007])
+    runs = [*map(run, "abc", values, se), run("d", 9, 0.01, "2020"), Run(tmp_path, {})]
+    found, peer = across.digest(runs), combine_effects(values, se**2, method_re="chi2")
+    assert found.table["assets"].tolist() == [3, 3] and "<a>" not in found.html
+    assert found.table["spread"].tolist() == pytest.approx([np.sqrt(peer.tau2), 0])
+    assert found.table["p_value"].tolist() == pytest.approx([2 * peer.test_homogeneity().pvalue, 1])
+    assert "1 of 2 comparisons, for leverage" in found.sentence
+    assert PAPER.digest(runs[2:]).table.empty
 
 
 def test_every_published_table_has_an_exhibit():
@@ -53,22 +92,38 @@ def test_every_published_table_has_an_exhibit():
     assert tables == set(published_numbers("mem-fic")["table"])
 
 
-def test_the_figures_quoted_in_the_claims_are_the_papers():
-    errors = pd.DataFrame({s: numbers.paper_table(5, s)["RMSPE"] for s in numbers.STOCKS})
-    sizes = pd.DataFrame({s: numbers.paper_table(6, s).sum(axis=1) / 100 for s in numbers.STOCKS})
-    wins = sum((errors.loc[f"{name}_avg"] < errors.loc[name]).sum() for name in CRITERIA)
-    more = sizes.loc["fic_mse"] - sizes.loc["aic"]
-    quoted = {claim.name: claim.paper for claim in paper.CLAIMS}
-    assert f"{wins} of 16" in quoted["averaging"]
-    assert f"{more.min():.1f} to {more.max():.1f}" in quoted["fic_larger"]
-    gain = 1 - errors.loc["fic_mse"] / errors.loc["base"]
-    assert f"{gain.min():.0%} to {gain.max():.1%}" in quoted["fic_squared_error"]
+def test_the_values_in_the_claims_are_the_papers():
+    def of(table, column=None):
+        tables = {stock: numbers.paper_table(table, stock) for stock in numbers.STOCKS}
+        return pd.DataFrame({s: t[column] if column else t.mean(axis=1) for s, t in tables.items()})
+
+    errors, losses, shares = of(5, "RMSPE"), of(10, "VaR99_FLF"), of(6) / 100
+    ratios, more = (errors / errors.loc["base"]) ** 2, shares.loc["fic_mse"] - shares.loc["aic"]
+    values = {
+        "fic_var_loss": (losses.loc["fic_mse"] / losses.loc["base"]).max(),
+        "fic_squared_error": ratios.loc["fic_mse"].mean(),
+        "averaging": np.mean([evidence.paper_averaging(stock) for stock in numbers.STOCKS]),
+        "fic_larger": more.min(),
+        "regressors_differ": (1 + ratios.loc["fic_mse"].mean()) / 2,
+        "var_adequate": of(9, "VaR99_fail_pct").loc["fic_mse"].mean(),
+    }
+    assert {name: CLAIM[name].paper_value for name in values} == pytest.approx(values, abs=5e-4)
+    wins = sum((errors.loc[f"{name}_avg"] < errors.loc[name]).sum() for name in numbers.CRITERIA)
+    quoted = {
+        "averaging": f"{wins} of 16",
+        "fic_larger": f"{5 * more.min():.1f} to {5 * more.max():.1f}",
+        "fic_squared_error": "{:.3f} to {:.3f}".format(*ratios.loc["fic_mse"].agg(["min", "max"])),
+    }
+    for name in ("leverage", "range", "overnight"):
+        days = of(6, f"{name}_pct").loc["aic"]
+        quoted[name] = f"{days.min():.0f}% to {days.max():.0f}%"
+    assert all(text in CLAIM[name].paper for name, text in quoted.items())
 
 
-def test_only_the_papers_stocks_in_its_years_are_compared():
+def test_only_the_papers_stocks_in_its_years_are_close():
     inside, later = pd.bdate_range("2004-06-01", "2005-12-30"), pd.bdate_range("2005", "2007")
-    assert paper.in_paper_years("mcd-rv", inside)
-    assert not paper.in_paper_years("mcd-rv", later) and not paper.in_paper_years("ibm-rv", inside)
+    runs = [("mcd-rv", inside), ("mcd-rv", later), ("ibm-rv", inside)]
+    assert [paper.data_class(*run) for run in runs] == ["close", "other", "other"]
     assert [numbers.reference_stock(name, "auto") for name in ("ge-daily", "gold")] == ["GE", "AXP"]
     with pytest.raises(InputError, match="AXP, GE"):
         numbers.reference_stock("gold", "IBM")

@@ -8,8 +8,9 @@ from volbook.errors import InputError
 from volbook.measures.regressors import regressors
 from volbook.models.mem import fit_mem, fit_submodels, select_submodels, simulate_mem
 from volbook.papers.mem_fic import claims as paper
-from volbook.papers.mem_fic import numbers
+from volbook.papers.mem_fic import estimates, numbers
 from volbook.papers.mem_fic import study as steps
+from volbook.papers.mem_fic.paths import var_forks
 
 
 def study_of(asset, days=503):
@@ -86,13 +87,41 @@ def test_too_little_to_study_is_an_error(study):
         steps.days_to_forecast(1000, 600, 0)
 
 
-@pytest.mark.parametrize("stock", numbers.STOCKS)
-def test_table_10_is_near_the_slipped_loss_and_far_from_the_printed_one(full_data, stock):
-    study = study_of(volbook.load(f"{stock.lower()}-daily", start="2001-02-01", end="2005-12-30"))
-    published = numbers.paper_table(10, stock).loc["base", "VaR99_FLF"]
+def test_a_borrowed_set_is_the_model_fitted_with_it_alone(study):
+    borrowed = estimates.borrowed_errors(study, "AXP")
+    x = study.x.filter(regex="leverage|range")
+    alone = fit_mem(study.y.iloc[-601:-1], x.iloc[-601:-1]).forecast()
+    assert list(borrowed) == ["GE", "MCD", "WMT"]
+    assert borrowed["WMT"].iloc[-1] == pytest.approx(
+        252 * (alone - study.y.iloc[-1]) ** 2, rel=1e-3
+    )
+
+
+def test_a_missing_regressor_or_a_proxy_is_not_judged(study):
+    def skipped(study):
+        return {f.claim.name for f in paper.judge_study(study) if f.verdict == "not applicable"}
+
+    assert skipped(study) == {"range"}
+    closes = study_of(volbook.load("wti", start="2016-01-01"), 60)
+    choosing = {"bic_near_narrow", "fic_larger", "regressors_differ"}
+    assert skipped(closes) == {"range", "overnight", *choosing}
+
+
+def test_the_forks_start_from_the_scorecard_and_each_choice_moves_the_estimate(study):
+    asset, options = volbook.load("nasdaq", start="2016-01-01"), {"summed_information": False}
+    found = var_forks(asset, study, [500, 5000], options, overnight=False, zeros="floor")
+    assert found.findings[found.base].ours == paper.judge_study(study)[0].ours
+    assert [len(each) for each in found.choices.values()] == [3, 2, 2, 3, 4]
+    assert found.table.query("Days == 'All'")["estimate"].is_unique
+
+
+@pytest.mark.parametrize("name", ["axp-taq", "ge-taq", "mcd-daily", "wmt-daily"])
+def test_table_10_is_near_the_slipped_loss_and_far_from_the_printed_one(full_data, name):
+    study = study_of(volbook.load(name, start="2001-02-01", end="2005-12-30"))
+    published = numbers.paper_table(10, numbers.stock_of(name)).loc["base", "VaR99_FLF"]
     assert study.firm_losses(0.99, True)["base"].mean() == pytest.approx(published, rel=0.1)
     assert study.firm_losses(0.99)["base"].mean() < published / 3
-    assert not paper.is_replication(stock, study, True)
+    assert paper.is_replication(name, study, True) == name.endswith("taq")
 
 
 @pytest.mark.slow
@@ -102,5 +131,9 @@ def test_the_chapter_runs_on_poor_data(tmp_path, forked, columns):
     bars.iloc[300, :4] = bars["close"].iloc[299]
     run = volbook.run("mem-fic", bars[columns], window=300, out=tmp_path)
     assert len(run.scorecard) == len(paper.CLAIMS)
+    key = pd.read_csv(run.folder / "tables" / "comparison.csv").query("table == 'key'")
+    named = run.scorecard.query("verdict != 'not applicable'")["evidence"]
+    assert 3 <= len(key) <= 8
+    assert all((run.folder / f"{each}.csv").is_file() for each in (*named, *key["column"]))
     assert run.forecasts.shape[0] == 99 and run.forecasts.notna().all(axis=None)
     assert ">nan<" not in run.report.read_text(encoding="utf-8").lower()

@@ -1,6 +1,9 @@
 """Brownlees and Gallo (2007): choosing the regressors of a multiplicative error model."""
 
-from volbook.replication.paper import Exhibit, Paper
+from collections.abc import Sequence
+
+from volbook.replication.paper import Digest, Exhibit, Paper
+from volbook.replication.runs import Run
 
 CHAPTER = "mem-fic"
 
@@ -53,6 +56,14 @@ _EXHIBITS = (
     ),
 )
 
+
+def _digest(runs: Sequence[Run]) -> Digest:
+    # Imported here, so that reading the record loads nothing heavy.
+    from volbook.papers.mem_fic.across import digest
+
+    return digest(runs)
+
+
 PAPER = Paper(
     chapter=CHAPTER,
     title="Focused selection",
@@ -62,6 +73,10 @@ PAPER = Paper(
     question="Do predictors chosen for the task give a better risk limit?",
     sample="five-minute realized volatility of American Express, General Electric, McDonald’s "
     "and Walmart, 2001 to 2005, forecast in the last two years",
+    remark="We follow the paper’s printed formulas. Its tables look more like another reading of "
+    "the loss, and of the FIC, which then selects far more regressors. The chapter tries both.",
+    digest=_digest,
+    digest_file="coefficients.csv",
     effort=1,
     exhibits=_EXHIBITS,
 )

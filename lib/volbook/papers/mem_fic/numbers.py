@@ -102,6 +102,11 @@ def comparisons(stock: str, wide: MEMFit, tables: Mapping[int, Table]) -> list[p
             for frame in table
         )
         levels = [name for name in values if name.startswith(("RMSPE", "MAPE", "norm"))]
-        slip = values.filter(like="_slipped").rename(columns=lambda c: c.replace("slipped", "FLF"))
-        parts[number] = compare(CHAPTER, number, values, se, levels=levels, slip=slip)
+        slip, doubt = (
+            frame.filter(like="_slipped").rename(columns=lambda c: c.replace("slipped", "FLF"))
+            for frame in (values, se)
+        )
+        parts[number] = compare(
+            CHAPTER, number, values, se, paper_se=doubt, levels=levels, slip=slip
+        )
     return [parts[number] for number in sorted(parts)]

@@ -283,9 +283,19 @@ def sign_test(loss_a: pd.Series, loss_b: pd.Series) -> float:
     return float(stats.binomtest(int((gaps > 0).sum()), len(gaps)).pvalue) if len(gaps) else 1.0
 
 
+def _near_misses(returns: pd.Series, var: pd.Series) -> float:
+    """How far the slipped loss may differ between two studies of the same days' returns.
+
+    It jumps on a violation, and a fall within a tenth of the VaR is a toss-up for each of them.
+    """
+    costs = (var - returns)[(-returns / var - 1).abs() < 0.1] ** 2
+    return float(np.sqrt((costs**2).sum() / 2) / len(var))
+
+
 def var_losses(study: Study) -> Table:
     """Table 10, and the quantile loss, the slipped loss and a sign test against narrow."""
     cells: dict[str, dict[str, tuple[float, float]]] = {}
+    r = study.returns
     for name, level in LEVELS.items():
         firm, slipped = study.firm_losses(level), study.firm_losses(level, sign_slip=True)
         var = study.selection.value_at_risk(level)
@@ -300,7 +310,7 @@ def var_losses(study: Study) -> Table:
                     f"{name}_DM": (test.statistic, np.nan),
                     f"{name}_DM_p": (test.p_value, np.nan),
                     f"{name}_quantile": _mean(ticks[strategy]),
-                    f"{name}_slipped": _mean(slipped[strategy]),
+                    f"{name}_slipped": (slipped[strategy].mean(), _near_misses(r, var[strategy])),
                     f"{name}_sign_p": (sign_test(firm["base"], firm[strategy]), np.nan),
                 }
             )
