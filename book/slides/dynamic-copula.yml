@@ -88,6 +88,11 @@
   figure: drift
   result: [The search finds a break in, The median count]
 
+- title: "Our question: does it give a better VaR?"
+  table: value_at_risk
+  optional: true
+  ask: A model fits the past far better. Must it forecast a 1% loss better?
+
 - title: The scorecard
   show: scorecard
 

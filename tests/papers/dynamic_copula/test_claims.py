@@ -5,6 +5,7 @@ import pytest
 import volbook
 from volbook.papers.dynamic_copula import PAPER, numbers
 from volbook.replication.published import published_numbers
+from volbook.replication.runs import read_daily, read_run
 
 
 def test_every_exhibit_and_published_table_is_listed():
@@ -36,7 +37,7 @@ def test_the_mark_and_the_yen_break_when_the_paper_says(full_data, tmp_path, for
     run = volbook.run(
         "dynamic-copula", "msm-usddem", pair_with="msm-usdjpy", out=tmp_path, drift_paths=2, **span
     )
-    assert set(run.scorecard["kind"]) == {"replication"}
+    assert set(run.scorecard["kind"]) == {"replication"} and set(run.scorecard["data"]) == {"close"}
     for name in {name for exhibit in PAPER.exhibits for name in exhibit.ours}:
         assert list(run.folder.glob(f"{name}.*")), name
     breaks = pd.read_csv(run.folder / "tables" / "change_points.csv", parse_dates=["date"])
@@ -44,8 +45,26 @@ def test_the_mark_and_the_yen_break_when_the_paper_says(full_data, tmp_path, for
     assert breaks.loc[breaks["statistic"].idxmax(), "date"] == pd.Timestamp("1989-11-08")
     assert all((breaks["date"] - day).abs().min().days <= 31 for day in numbers.paper_breaks())
     compared = pd.read_csv(run.folder / "tables" / "comparison.csv", dtype={"table": str})
-    assert set(compared["table"]) == set(published_numbers(PAPER.chapter)["table"])
+    assert set(compared["table"]) == {"key", *published_numbers(PAPER.chapter)["table"]}
+    (r1,) = compared.dropna(subset="slip").itertuples()
+    assert abs(r1.slip - r1.paper) < 2 * r1.paper_se < abs(r1.ours - r1.paper)
+    assert not any(
+        exhibit.made_by(read_run(run.folder)) for exhibit in PAPER.exhibits if exhibit.made_by
+    )
     mixtures = compared[compared["row"].str.contains("clayton.*gumbel")]
     estimates = mixtures[mixtures["column"].isin(["theta1", "theta2", "theta3"])]
     assert len(estimates) == 6
     assert ((estimates["ours"] - estimates["paper"]).abs() < 2 * estimates["se"]).all()
+
+
+@pytest.mark.slow
+def test_a_run_has_the_evidence_for_its_claims(tmp_path, forked):
+    span = {"start": "2009-01-01", "end": "2011-06-30"}
+    run = volbook.run("dynamic-copula", "sp500", pair_with="wti", out=tmp_path, max_order=0, **span)
+    card = run.scorecard.set_index("claim")
+    assert set(card["data"]) == {"other"} and len(card) == 8
+    keys = pd.read_csv(run.folder / "tables" / "comparison.csv")
+    assert set(keys["table"]) == {"key"} and 3 <= len(keys) <= 8
+    for name in {*card.dropna(subset="estimate")["evidence"], *keys["column"]}:
+        assert (run.folder / f"{name}.csv").is_file(), name
+    assert {"correlation_moves", "dynamics_improve_var"} <= set(read_daily(run.folder))

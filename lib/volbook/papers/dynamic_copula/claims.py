@@ -20,7 +20,8 @@ from volbook.replication.published import published
 _LOWEST = "At the lowest frequency. "
 _BLOCKS = (
     " The bootstrap’s blocks are about a year long, since the correlation wanders slowly. With "
-    "under 3,000 days, the upper end allows for a quiet spell, as simulated from the paper’s model."
+    "under 3,000 days, the upper end allows for a quiet spell, as simulated from the paper’s model; "
+    "the test is then weaker than its power suggests."
 )
 
 STYLISED = Claim(
@@ -66,7 +67,8 @@ STUDENT = Claim(
 MOVES = Claim(
     "correlation_moves",
     "The correlation changes over time",
-    f"{_LOWEST}The constant Student copula’s AIC, less the dynamic one’s. With a constant "
+    f"{_LOWEST}The constant Student copula’s AIC, less the dynamic one’s. So it is about the "
+    "paper’s recursion, which can miss a change that the scan for breaks finds. With a constant "
     f"correlation the interval errs on the safe side.{_BLOCKS}",
     "AIC falls at all 6 frequencies; at 1 day by 237, or 7.3 per 100 days",
     quantity="The fall in AIC per 100 days from letting the correlation move",
@@ -114,7 +116,8 @@ RISK = Claim(
     "Our question, not the paper’s: a moving correlation gives a better value at risk",
     "The 99% one-day VaR of the two assets in equal weights, from the past alone, with the same "
     "margins for both Student copulas. The paper makes no forecasts. We take a loss that is 2% "
-    "lower to be the least that would repay the work.",
+    "lower to be the least that would repay the work. The interval is at least as wide as "
+    "violations on 1% of days would make it.",
     "not tested",
     quantity="The VaR’s quantile loss with a moving correlation, over that with a constant one,",
     no_effect=1,

@@ -1,7 +1,7 @@
 """A test that the paper does not make: tomorrow's value at risk of two assets, by four copulas."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,7 @@ from volbook.errors import check_count
 from volbook.evaluation.var import quantile_loss
 from volbook.measures.pairs import log_closes, paired_returns
 from volbook.models.margins import Orders, fit_margin
-from volbook.replication.intervals import FEWEST_DAYS, Estimate, ratio_of
+from volbook.replication.intervals import FEWEST_DAYS, Estimate, normal, ratio_of
 
 #: The weights of the two assets.
 PORTFOLIOS = {"Equal weights": (0.5, 0.5), "Long and short": (0.5, -0.5)}
@@ -32,7 +32,7 @@ CONFIDENCE = 0.99
 #: Days before the first forecast, between fits, and between searches for a break.
 FIRST, REFIT, SEARCH = 500, 250, 10
 _NORMAL = 1e6  # degrees of freedom that make a Student copula Gaussian
-_NODES, _KNOTS = np.sinh(np.linspace(-3.6, 3.6, 73)), np.sinh(np.linspace(-6, 6, 801))
+_KNOTS = np.sinh(np.linspace(-7, 7, 1001))
 
 
 @dataclass(frozen=True)
@@ -52,13 +52,30 @@ class Backtest:
         return -self.returns[portfolio] > self.var[portfolio, model]
 
     def loss_ratio(self, portfolio: str, model: str) -> Estimate:
-        """A model's quantile loss over the constant Student copula's."""
+        """A model's quantile loss over the constant Student copula's.
+
+        In a calm stretch the lower VaR wins on nearly every day, and a bootstrap is sure of it. So
+        the interval is at least as wide as violations at the promised rate would make it.
+        """
         returns = self.returns[portfolio]
         top, bottom = (
             pd.Series(quantile_loss(returns, self.var[portfolio, each], CONFIDENCE), returns.index)
             for each in (model, CONSTANT)
         )
-        return ratio_of(top, bottom)
+        found, gaps = (
+            ratio_of(top, bottom),
+            self.var[portfolio, model] - self.var[portfolio, CONSTANT],
+        )
+        se = math.sqrt(CONFIDENCE * (1 - CONFIDENCE) * (gaps**2).sum()) / bottom.sum()
+        least = normal(found.value, se, log=True)
+        return replace(
+            found,
+            low=min(found.low, least.low),
+            high=max(found.high, least.high),
+            on=lambda keep: Backtest(self.returns[keep], self.var[keep]).loss_ratio(
+                portfolio, model
+            ),
+        )
 
 
 def daily_returns(first: Asset, second: Asset) -> pd.DataFrame:
@@ -121,14 +138,15 @@ def _quantile(
         return np.asarray(-np.sign(x) * special.stdtrit(margin, tail) * math.sqrt(1 - 2 / margin))
 
     (a, b), rho = sizes[:, :, None], rho[:, None]
-    weights = np.hypot(1, _NODES) * np.exp(-(nu + 1) / 2 * np.log1p(_NODES**2 / nu))
-    given, table = a / b * residual(_NODES, margins[0]), residual(_KNOTS, margins[1])
-    spread = np.sqrt((1 - rho**2) * (nu + _NODES**2) / (nu + 1))
+    nodes = np.sinh(np.linspace(-1, 1, 73) * np.arcsinh(special.stdtrit(nu, 1 - 2e-6)))
+    weights = np.hypot(1, nodes) * np.exp(-(nu + 1) / 2 * np.log1p(nodes**2 / nu))
+    given, table = a / b * residual(nodes, margins[0]), residual(_KNOTS, margins[1])
+    spread = np.sqrt((1 - rho**2) * (nu + nodes**2) / (nu + 1))
     below = special.stdtr(nu + 1, _KNOTS)
 
     def miss(size: Floats) -> Floats:
         y = np.interp(-np.exp(size)[:, None] / b - given, table, _KNOTS)
-        chance = np.interp((y - rho * _NODES) / spread, _KNOTS, below) @ weights / weights.sum()
+        chance = np.interp((y - rho * nodes) / spread, _KNOTS, below) @ weights / weights.sum()
         return np.asarray(special.ndtri(np.clip(chance, 1e-12, 0.5)) - special.ndtri(p))
 
     size = np.log(-1.1 * special.ndtri(p) * np.sqrt(a * a + 2 * rho * a * b + b * b))[:, 0]
@@ -155,12 +173,12 @@ def _block(x: Floats, known: int, level: float) -> tuple[pd.DataFrame, list[bool
     z, df = shocks / sigma, tails[:, None]
     points = np.clip(special.stdtr(df, z * np.sqrt(df / (df - 2))), 1e-12, 1 - 1e-12)
     past, ahead = points[:, :known], x.shape[1] - known
-    normal, steady = Gaussian().fit(*past), Student().fit(*past)
+    light, steady = Gaussian().fit(*past), Student().fit(*past)
     moving, nu = fit_dynamic(past[0], past[1], z.prod(axis=0)[:known]), steady.copula.nu
     ends = range(known, x.shape[1], SEARCH)
     latest = [_last_regime(points[:, end - known : end], nu, level) for end in ends]
     copulas = {
-        GAUSSIAN: (np.full(ahead, normal.copula.rho), _NORMAL),
+        GAUSSIAN: (np.full(ahead, light.copula.rho), _NORMAL),
         CONSTANT: (np.full(ahead, steady.copula.rho), nu),
         DYNAMIC: (_path(moving, z.prod(axis=0)[known - 1 : -1]), moving.parameters["nu"]),
         BREAKS: (np.repeat(latest, SEARCH)[:ahead], nu),
@@ -171,7 +189,7 @@ def _block(x: Floats, known: int, level: float) -> tuple[pd.DataFrame, list[bool
         for model, copula in copulas.items():
             worst = portfolio_quantile(sizes, (tails[0], tails[1]), *copula, 1 - CONFIDENCE)
             var[name, model] = -(mu @ w + worst)
-    return pd.DataFrame(var), [fit.converged for fit in (*margins, normal, steady, moving)]
+    return pd.DataFrame(var), [fit.converged for fit in (*margins, light, steady, moving)]
 
 
 def _onwards(drive: Floats, memory: float, last: float) -> Floats:

@@ -70,7 +70,7 @@ def _student(rng: Generator, true: bool) -> list[Finding]:
     return [claims.STUDENT.judge(estimates.student_lead([drawn], days))]
 
 
-def moving(rng: Generator, true: bool, n: int = worlds.DAYS) -> list[Finding]:
+def _moving(rng: Generator, true: bool, n: int = worlds.DAYS) -> list[Finding]:
     """The two claims about the recursion, on ``n`` days."""
     fit = Fitted.of(_days(n), *(worlds.moving if true else worlds.constant)(n, rng))
     return [
@@ -91,7 +91,7 @@ def _recent(rng: Generator) -> deque[float]:
 
 
 def _jumps(rng: Generator, true: bool) -> list[Finding]:
-    u, v, products = (worlds.regimes if true else worlds.moving)(1000, rng)
+    u, v, products = (worlds.regimes if true else worlds.moving)(700, rng)
     dynamic, leads = fit_dynamic(u, v, products), _recent(rng)
     paths = breaks_under_drift(dynamic, max(PAPER_FITS - len(leads), 1), int(rng.integers(2**31)))
     leads.extend(paths.paths["advantage"])
@@ -110,8 +110,8 @@ def _var_error(loss: float) -> float:
     return float(optimize.brentq(lambda spread: expected(spread) / expected(0) - loss, 0, 1))
 
 
-def _risk(rng: Generator, true: bool) -> list[Finding]:
-    days, factors = _days(2500), persistent(rng, 0.98, 2500, 3).T
+def _risk(rng: Generator, true: bool, n: int = 2500) -> list[Finding]:
+    days, factors = _days(n), persistent(rng, 0.98, n, 3).T
     volatility = np.exp(0.4 * factors[0])
     losses = {risk.DYNAMIC: 1.02, risk.CONSTANT: 1.02 / claims.RISK.paper_value**true}
     best = -special.ndtri(1 - risk.CONFIDENCE) * volatility
@@ -129,37 +129,37 @@ TRIALS = (
         "Two series of 2,000 heavy-tailed returns, whose volatility either clusters by the amount "
         "that we state or is constant.",
         _stylised,
-        4,
+        5,
     ),
     Trial(
         "500 days of daily and 4-hour draws from Student copulas, whose 1/ν differs by the paper’s "
         "amount or not at all. All the models are fitted.",
         _horizon,
-        25,
+        33,
     ),
     Trial(
         "3,259 days, scored by the paper’s ten daily copulas with no new fit. They are drawn so "
         "that the Student copula leads by as much as we state, or ties with its nearest rival.",
         _student,
-        4,
+        5,
     ),
     Trial(
         "3,259 days from the paper’s daily recursion, set to rest at its usual level, or from "
         "its constant Student copula. Both models are fitted.",
-        moving,
-        12,
+        _moving,
+        14,
     ),
-    Trial("250 days from the paper’s five regimes, or from its constant copula.", _breaks, 8),
+    Trial("250 days from the paper’s five regimes, or from its constant copula.", _breaks, 10),
     Trial(
-        "1,000 days from the paper’s five regimes, or from its recursion. Each sample adds one "
+        "700 days from the paper’s five regimes, or from its recursion. Each sample adds one "
         "history from its own fitted recursion, and is tested against the latest 19.",
         _jumps,
-        16,
+        20,
     ),
     Trial(
         "2,500 returns, and two VaRs with persistent errors. The expected loss of one is 2% below "
         "the other’s, or the same.",
         _risk,
-        2,
+        4,
     ),
 )
