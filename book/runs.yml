@@ -96,7 +96,7 @@ mem-fic:
 
 dynamic-copula:
   paper:
-    - {asset: msm-usddem, pair_with: msm-usdjpy, start: 1986-04-27, end: 1998-10-25, label: paper, lesson: true}
+    - {asset: msm-usddem, pair_with: msm-usdjpy, start: 1986-04-27, end: 1998-10-25, label: paper, lesson: true, parameters: {drift_paths: 199}}
   core:
     - {asset: ecb-eurusd, pair_with: ecb-usdjpy, invert: true}
     - {asset: sp500, pair_with: wti}

@@ -574,7 +574,7 @@ if jumps.estimate:
         matched=int((simulated["advantage"] >= lead).sum()) or "none",
         paths=len(simulated),
         so="So the steps catch something that this recursion misses, whether jumps or a drift of "
-        "another kind. A larger `drift_paths` gives a firmer count."
+        "another kind. More histories would give a firmer count."
         if jumps.verdict == "holds"
         else "So that is no sign of jumps.",
     )

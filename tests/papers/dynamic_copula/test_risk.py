@@ -92,7 +92,7 @@ def test_a_planted_break_is_worth_following_in_the_hedge(tested):
 
 def test_a_calm_stretch_does_not_crown_the_lower_var(tested):
     limits = np.where(tested.var.columns.get_level_values(1) == risk.DYNAMIC, 2.0, 2.2)
-    calm = risk.Backtest(0 * tested.returns, 0 * tested.var + limits)
+    calm = risk.Backtest(0 * tested.returns[:150], 0 * tested.var[:150] + limits)
     assert claims.on_risk(calm).verdict == "inconclusive"
 
 

@@ -20,7 +20,7 @@ from volbook.replication.published import published
 _LOWEST = "At the lowest frequency. "
 _BLOCKS = (
     " The bootstrap’s blocks are about a year long, since the correlation wanders slowly. With "
-    "under 3,000 days, the upper end allows for a quiet spell, as simulated from the paper’s model; "
+    "under 3,000 days, the upper end allows for a quiet spell, simulated from the paper’s model; "
     "the test is then weaker than its power suggests."
 )
 
@@ -104,7 +104,8 @@ JUMPS = Claim(
     "A correlation that jumps fits better than one that moves smoothly",
     f"{_LOWEST}Each date counts as a parameter. Steps placed with hindsight can win where nothing "
     "jumps, so no effect is the lead on histories from the fitted recursion. The paper’s model is "
-    "its five regimes, with their lead cut to the size that it reports. It needs a break.",
+    "its five regimes, with their lead cut to the size that it reports. It needs a break. A win "
+    "is over this recursion, and does not rule out a drift of another kind.",
     "AIC lower by 44; with the dates counted by 36, or 1.1 per 100 days",
     quantity="The lead in AIC of breaks over a moving correlation, per 100 returns,",
     no_effect=0,
