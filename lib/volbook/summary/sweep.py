@@ -148,9 +148,9 @@ def _turns(assets: Mapping[tuple[str, ...], list[tuple[Run, Finding]]]) -> str:
     # A name counts if it changes the verdict by itself, unless failed runs leave no such pair.
     fewest = min(map(len, moves))
     names = listing(dict.fromkeys(name for move in moves if len(move) == fewest for name in move))
-    where = f" for {listing(key[-1] for key in varied)}" * (len(assets) > 1)
+    where = f", for {listing(key[-1] for key in varied)}" * (len(assets) > 1)
     if len(varied) > 3:
-        where = f" for {len(varied)} of {len(assets)} assets"
+        where = f", for {len(varied)} of {len(assets)} assets"
     statement = next(iter(varied.values()))[0][1].claim.statement.rstrip(".")
     return f"“{statement}” (with {names}{where})"
 

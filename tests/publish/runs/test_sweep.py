@@ -133,7 +133,7 @@ def test_the_summary_names_what_a_verdict_turns_on_within_an_asset(tmp_path):
         for s in (0, 1)
     ]
     sweep = Sweep(runs)
-    assert sweep.sentence.endswith(f"1 of 2 tested claims: “It wins” (with window for {odd}).")
+    assert sweep.sentence.endswith(f"1 of 2 tested claims: “It wins” (with window, for {odd}).")
     assert Sweep(runs[:2] + runs[6:]).sentence == "No verdict turns on the sweep."
     assert "none can be compared" in Sweep([runs[0], runs[7]]).sentence
     assert "(with window and seed)" in Sweep([runs[4], runs[7]]).sentence
