@@ -58,7 +58,7 @@ MODES = {
         "--reuse",
         "--edition --jobs --pair-with",
     ),
-    "build --runs mine.yml": ("", "--runs --edition"),
+    "build --runs mine.yml": ("", "--runs"),
 }
 FLAGS = {
     name.removeprefix("volbook "): {flag for flag in flags if flag[0] == "-"}
@@ -96,6 +96,8 @@ def observe(here, monkeypatch, capsys):
     monkeypatch.setattr("volbook.data.load", load)
     for module in ("export.handouts", "export.slides", "site.build", "batch"):
         monkeypatch.setattr(f"volbook.publish.{module}.execute", execute)
+    # The summary pages come after the first batch, and an edition may set their parameters.
+    monkeypatch.setattr("volbook.publish.site.build._check_destination", lambda *a: seen.append(a))
     monkeypatch.setattr("volbook.publish.export.slides.companion", lambda *_: Path("deck.yml"))
     monkeypatch.setattr("volbook.publish.site.build._fetch_data", lambda specs: None)
     monkeypatch.setattr("volbook.publish.request.read_plan", lambda: read_plan("paper.yml"))

@@ -26,8 +26,9 @@ def digest(races: Sequence[Run]) -> Digest:
     table = league(races)
     won = table.loc[table["verdict"] == "better", "folder"].nunique()
     teaser = (
-        "We also raced every forecaster against a plain benchmark. Allowing for the number of "
-        f"tries, something beats it in {won} of {counted(len(races), 'race')}."
+        "We also raced every forecaster against a plain benchmark. Some model’s lead over it "
+        f"survives a correction for every test that we ran in {won} of "
+        f"{counted(len(races), 'race')}."
     )
     links = {run.folder.name: run.address for run in races}
     return Digest(table, league_sentence(table), teaser, league_html(table, links))
@@ -37,16 +38,19 @@ def league_sentence(league: pd.DataFrame) -> str:
     """Whether anything beats the benchmark, in plain text."""
     races, better = league["folder"].nunique(), league[league["verdict"] == "better"]
     benchmark = listing(map(label, league["benchmark"].unique()))
-    opening = f"After Holm's correction for {league.attrs['tests']:,} tests"
+    opening = (
+        f"Holm's correction for all {league.attrs['tests']:,} tests is stricter than any one "
+        f"race’s scorecard. A lead over {benchmark} survives it"
+    )
     if not league.attrs["tests"]:
         return f"No race has enough days to say whether anything beats {benchmark}."
     if better.empty:
-        return f"{opening}, nothing beats {benchmark} in any of the {races} races."
+        return f"{opening} in no race."
     order = better.groupby("model")["ratio"].agg(["size", "mean"])
     best = order.sort_values(["size", "mean"], ascending=[False, True]).iloc[0]
     return (
-        f"{opening}, something beats {benchmark} in {better['folder'].nunique()} of {races} races. "
-        f"The model that does so most often is {full_name(str(best.name))} ({best['size']:.0f})."
+        f"{opening} in {better['folder'].nunique()} of {races} races. "
+        f"The model that leads most often is {full_name(str(best.name))} ({best['size']:.0f})."
     )
 
 
