@@ -546,7 +546,7 @@ page.figure(
 
 # %% tags=["hide-input", "result"]
 measures = study.across_measures(data, daily, forecasts, measured, contestants, window)
-contest = tables.measures_table(measures)
+contest = tables.measures_table(measures, seed)
 shown = contest.drop(columns=["Gumbel ÷ HAR", "DM"])
 agreement = paper.measures_agree(measures, seed)
 gap = f" {agreement.claim.quantity} is {agreement.ours}." if agreement.estimate else ""

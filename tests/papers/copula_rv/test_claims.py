@@ -140,7 +140,7 @@ def test_only_the_papers_market_and_years_are_close():
 
 
 def test_the_rules_are_rarely_wrong():
-    rates = error_rates(trials.TRIALS, 40)
+    rates = error_rates(trials.TRIALS, 50)
     assert set(rates["claim"]) == set(paper.CLAIMS)
     assert too_often(rates).empty
     assert rates["true_holds"].median() > 0.5

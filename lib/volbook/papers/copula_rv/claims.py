@@ -13,7 +13,7 @@ from volbook.evaluation.losses import squared_error
 from volbook.papers.copula_rv.chain import DRIFT, Memory
 from volbook.papers.copula_rv.study import PAPER_MEASURES, PAPER_MODELS
 from volbook.papers.copula_rv.tables import estimates, table_one
-from volbook.replication.claims import Claim, Data, Finding, Verdict
+from volbook.replication.claims import Claim, Data, Finding, Verdict, written
 from volbook.replication.intervals import Estimate, mean_of, ratio_of
 
 #: The column of forecasts that every claim about HAR is judged against.
@@ -318,6 +318,6 @@ def mimics_long_memory(memory: Memory) -> Finding:
     """A share of something that may be zero has no bounded interval, and nothing to say."""
     claim, ours = CLAIMS["mimics_long_memory"], f"{memory.data.value:z.2f}".replace("-", "−")
     if memory.data.low <= 0 or memory.data.value <= 0:
-        text = f"no clear memory to mimic: autocorrelation {ours}"
+        text = f"no clear memory to mimic: the autocorrelation is {written(memory.data)}"
         return claim.finding(text, Verdict.NOT_APPLICABLE)
     return claim.judge(memory.share, f"the model has {memory.chain:z.3f}, the data {ours}")

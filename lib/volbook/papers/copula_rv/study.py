@@ -163,7 +163,7 @@ def headline_forks(
         except InputError:  # too short or flat for this window or measure, or with no night to move
             return None
         run = run.loc[: days[-1]]
-        usable = len(run) >= FEWEST_FORECASTS and has_night(other) == (night != "none")
+        usable = len(run) >= FEWEST_FORECASTS and _spans_night(other) == (night != "none")
         return squared_error(run["actual"], run) if usable else None
 
     def estimate(size: int, measure: str, night: str, benchmark: str) -> Estimate | None:
@@ -171,7 +171,7 @@ def headline_forks(
         return None if loss is None else ratio_of(loss["gumbel"], loss[benchmark], seed=seed)
 
     nights = {"before": "The night before", "after": "The night after", "none": "None"}
-    own = "none" if not has_night(daily) else "after" if following_night else "before"
+    own = "none" if not _spans_night(daily) else "after" if following_night else "before"
     measures = [daily.measure, *available_measures(asset.bars, asset.realized)]
     choices: dict[str, dict[str, Any]] = {
         "Window": {f"{size:,} days": size for size in (window, 250, 500, 1000)},
@@ -180,3 +180,8 @@ def headline_forks(
         "Benchmark": {"Corrected HAR": "har_corrected", "Plain HAR": "har"},
     }
     return forks(replace(claim, quantity="Gumbel’s squared error over HAR’s"), choices, estimate)
+
+
+def _spans_night(daily: Daily) -> bool:
+    """A return from close to close holds the night before, though nothing is added to it."""
+    return has_night(daily) or daily.measure == "squared_return"

@@ -118,13 +118,13 @@ def key_quantities(ratios: pd.DataFrame, calibration: pd.DataFrame) -> pd.DataFr
     return pd.concat(rows)
 
 
-def measures_table(measures: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+def measures_table(measures: Mapping[str, pd.DataFrame], seed: int = 0) -> pd.DataFrame:
     """The contest under each measure, from its forecasts."""
     ten, rows = list(PAPER_MODELS), {}
     losses = {name: squared_error(run["actual"], run) for name, run in measures.items()}
     order = next(iter(losses.values()))[ten].mean().rank()
     for name, loss in losses.items():
-        fair = ratio_of(loss["gumbel"], loss["har_corrected"])
+        fair = ratio_of(loss["gumbel"], loss["har_corrected"], seed=seed)
         rows[MEASURES[name].capitalize()] = {
             "Days": len(loss),
             "Lag-1 correlation": pd.Series(np.log(measures[name]["actual"])).autocorr(),

@@ -95,31 +95,31 @@ TRIALS = (
         "proportions of the paper’s Table 1. Where the claims are false, each ratio is put at no "
         "effect or on its margin.",
         _accuracy,
-        cost=4,
+        cost=5,
     ),
     Trial(
         "2,530 outcomes drawn around two forecasts, with the paper’s bias and slopes. Where the "
         "claims are false, the bias or the slope is on its margin, and Gumbel’s weight is zero.",
         _regressions,
-        cost=4,
+        cost=5,
     ),
     Trial(
         "Three forecasts of 2,530 days stand for the three measures. Each has 0.9 of HAR’s error; "
         "where the claim is false, one has 1.0.",
         _measures,
-        cost=4,
+        cost=5,
     ),
     Trial(
         "Six windows of 500 days from Gumbel chains as persistent as the paper’s data. Kendall’s "
         "tau has a standard deviation of 0.05 between them, or is constant.",
         _drift,
-        cost=4,
+        cost=5,
     ),
     Trial(
         "3,030 days of a Gumbel chain with θ = 6, since at the paper’s persistence a chain has no "
         "long memory to find. Where the claim is false, noise is added, so that the fitted "
         "chain has half of the series’ memory.",
         _memory,
-        cost=4,
+        cost=5,
     ),
 )
