@@ -28,6 +28,7 @@ EQUAL = Claim("equal", "It is equal", "", "", quantity="The gap", margin=(-2, 2)
         (GAIN, 0.1, 0.5, "holds", "smaller than the paper’s"),
         (GAIN, -1, 3, "inconclusive", "less than −1.00 and more than 3.00"),
         (GAIN, -1, 3, "inconclusive", "About 400 days would settle it; we have 100"),
+        (GAIN, -99, 99, "inconclusive", "A century of days would not"),
         (GAIN, -1, 1, "fails", "a smaller effect remains possible"),
         (GAIN, -3, -1, "fails", "the other way"),
         (replace(GAIN, stated=True), -1, 1, "fails", "the 2 that we take to matter"),

@@ -146,4 +146,5 @@ def forest_html(lines: Sequence[Line]) -> str:
             f"{verdict_badge(str(finding.verdict))}</p>"
         )
     ruler = f'<p class="vb-line"><span></span>{axis.ruler()}</p>'
+    ruler *= any(finding.estimate for finding in findings)
     return f'<div class="vb-forest">{"".join(rows)}{ruler}</div>'

@@ -5,6 +5,8 @@ import math
 from volbook.replication.claims import Claim, Finding, Verdict, figures
 from volbook.replication.intervals import Estimate
 
+_CENTURY = 25_000
+
 
 def learnt(finding: Finding, data: str) -> str:
     """What the estimate rules out; if that leaves the claim open, how many days would settle it."""
@@ -21,9 +23,7 @@ def learnt(finding: Finding, data: str) -> str:
         left = f"values in and outside {region(claim)}" if claim.margin else None
         text = f"Rules out less than {low} and more than {high}, but leaves "
         text += f"{left or f'both no effect and {paper}'}."
-        if finding.days_needed > e.days:
-            text += f" About {finding.days_needed:,.0f} days would settle it; we have {e.days:,}."
-        return text
+        return f"{text} {to_settle(finding)}".strip()
     if claim.margin:
         side = "inside" if verdict is Verdict.HOLDS else "outside"
         return f"The whole interval is {side} {region(claim)}."
@@ -34,6 +34,17 @@ def learnt(finding: Finding, data: str) -> str:
     size = {"similar": "about as large as", "smaller": "smaller than", "larger": "larger than"}
     against = size.get(finding.size(data))
     return f"Rules out no effect{f'; the effect is {against} the paper’s' if against else ''}."
+
+
+def to_settle(finding: Finding) -> str:
+    """How many days an open claim would need."""
+    e, needed = finding.estimate, finding.days_needed
+    if e is None or not e.days or finding.verdict is not Verdict.INCONCLUSIVE or needed <= e.days:
+        return ""
+    if needed <= _CENTURY:
+        return f"About {needed:,.0f} days would settle it; we have {e.days:,}."
+    # A test with no power at all has no number of days.
+    return f"A century of days would not settle it; we have {e.days:,}." * (finding.power < 0.9)
 
 
 def fragility(finding: Finding) -> str:
@@ -91,6 +102,4 @@ def _of_a_test(finding: Finding, e: Estimate) -> str:
         f"Neither no effect (p = {e.p_none:.2f}) nor {model} (p = {e.p_paper:.2f}) is ruled out. "
         f"The test would find that model’s effect {e.power:.0%} of the time."
     )
-    if finding.days_needed > e.days:
-        text += f" Roughly {finding.days_needed:,.0f} days would settle it; we have {e.days:,}."
-    return text
+    return f"{text} {to_settle(finding)}".strip()

@@ -11,7 +11,7 @@ from volbook.display.tables import anchor, scrolling, style_element, verdict_bad
 from volbook.display.text import counted, listing
 from volbook.papers import paper_of
 from volbook.replication.claims import DATA, VERDICTS, Finding, Verdict, figures, written
-from volbook.replication.learnt import criterion, learnt, plain, region
+from volbook.replication.learnt import criterion, learnt, plain, region, to_settle
 from volbook.summary.pooling import Group, Member, Pool, span
 
 _WHERE = {
@@ -108,9 +108,7 @@ def _answer(group: Group, pool: Pool, first: bool) -> tuple[str, str]:
     elif first:
         text += f"; it should be in {region(claim)}" if claim.margin else ""
         text += "" if claim.margin else f"; we take {plain(claim.paper_value)} to matter"
-    if finding.verdict is Verdict.INCONCLUSIVE and finding.days_needed > e.days:
-        text += f". About {finding.days_needed:,.0f} days would settle it, and we have {e.days:,}"
-    return _word(finding, group.data), f"{text}."
+    return _word(finding, group.data), f"{text}. {to_settle(finding)}".strip()
 
 
 def _word(finding: Finding, data: str) -> str:

@@ -79,7 +79,7 @@ def _by_asset(runs: Sequence[Run], cards: pd.DataFrame) -> str:
 
 
 def _link(run: Run) -> str:
-    return f'<a href="{run.address}">{escape(run.record["title"])}</a>'
+    return f'<a href="{run.address}">{escape(run.title)}</a>'
 
 
 def _counts(found: Iterable[str]) -> list[str]:

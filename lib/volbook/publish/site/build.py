@@ -118,12 +118,12 @@ def _plan(edition: str, runs: Path | None) -> tuple[list[Spec], list[PageSpec]]:
         if page not in skipped and (BOOK / f"{page}.py").is_file()
     ]
     if runs:
-        _warn_of_idle_keys(plan, book, edition, [spec.page for spec in others])
+        _warn_of_idle_keys(plan, edition, [spec.page for spec in others])
     first = [spec for spec in others if not is_summary(spec.page)]
     return [*chosen, *first], [spec for spec in others if is_summary(spec.page)]
 
 
-def _warn_of_idle_keys(plan: Plan, book: Plan, edition: str, pages: list[str]) -> None:
+def _warn_of_idle_keys(plan: Plan, edition: str, pages: list[str]) -> None:
     """Name what this build leaves unused of the reader's own ``plan``."""
     for page in sorted(plan.pages.keys() - pages):
         idle.warn(f"{page} under pages", "this build does not execute it as a page with no asset")
@@ -131,10 +131,7 @@ def _warn_of_idle_keys(plan: Plan, book: Plan, edition: str, pages: list[str]) -
         if not spec.lesson:
             idle.warn_of_lesson(spec.chapter, False, spec.parameters)
     of_full = {key for lists in plan.chapters.values() for key in lists if lists[key]} - {"core"}
-    for source in [plan] if edition == "core" else [plan, book]:
-        of_full |= {"full" for page in pages if "full" in source.pages.get(page, {})}
-    if edition == "full" and not of_full:
-        idle.warn("--edition full", "the runs file has no `full` or `paper` list")
+    of_full |= {"full" for page in pages if "full" in plan.pages.get(page, {})}
     for key in sorted(of_full) if edition == "core" else ():
         idle.warn(f"`{key}` in the runs file", "it is built only with --edition full")
 
