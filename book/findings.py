@@ -46,7 +46,7 @@ show.key(page)
 #   The assets weigh alike, and ratios are averaged in logs.
 # - **Assets that share days are not independent.** Shares fall together, and exchange rates against
 #   the dollar share the dollar. So the pooled interval resamples the same dates for all of them.
-#   It is for the mean of these assets, most of which are large American shares.
+#   It is for the mean of these assets, so a bias that changes sign between them cancels.
 #
 # ```{admonition} Do not count the verdicts as votes
 # Each is wrong about once in twenty, so a long list has some false ones. And we wrote the rules

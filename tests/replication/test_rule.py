@@ -121,3 +121,7 @@ def test_forks_keep_what_the_data_allow_and_name_what_decides():
     assert found.findings["own", "First half"].estimate.value == pytest.approx(
         daily(1)[:200].mean()
     )
+
+
+def test_an_end_is_not_rounded_onto_the_value_that_it_excludes():
+    assert GAIN.judge(Estimate(1, 0.003, 1.9)).ours == "1.000 (0.003 to 1.900)"

@@ -139,7 +139,7 @@ def forest_html(lines: Sequence[Line]) -> str:
             continue
         if line.address:
             name = f'<a href="{escape(line.address)}">{name}</a>'
-        text = written(finding.estimate) if finding.estimate else finding.ours
+        text = written(finding.estimate, finding.claim) if finding.estimate else finding.ours
         rows.append(
             f'<p class="vb-line{" vb-total" * line.total}"><span>{name}</span>'
             f"{axis.strip(finding) or '<span></span>'}<span>{escape(text)}</span>"

@@ -82,7 +82,7 @@ class Claim:
         >>> [str(claim.judge(Estimate(0.95, *each)).verdict) for each in ends]
         ['holds', 'inconclusive', 'fails']
         """
-        ours = "; ".join(filter(None, [written(estimate), note]))
+        ours = "; ".join(filter(None, [written(estimate, self), note]))
         return Finding(self, ours, self._verdict(estimate), estimate)
 
     def finding(self, ours: str, verdict: Verdict) -> "Finding":
@@ -159,8 +159,8 @@ class Finding:
         return [abs(paper - e.scaled(claim.no_effect))]
 
 
-def figures(e: Estimate, *values: float) -> list[str]:
-    """Values with as many decimals as it takes to show the width of an interval.
+def figures(e: Estimate, *values: float, claim: Claim | None = None) -> list[str]:
+    """Values with enough decimals to show an interval's width, and its side of a claim's values.
 
     >>> figures(Estimate(0.9953, 0.9921, 0.9985), 0.9953, -1)
     ['0.995', '−1.000']
@@ -169,12 +169,17 @@ def figures(e: Estimate, *values: float) -> list[str]:
     if not 0 < width < math.inf:
         return [f"{x:z,.3g}".replace("-", "−") for x in values]
     decimals = min(max(-math.floor(math.log10(width / 5)), 2 * (abs(e.value) < 5)), 5)
+    marks = (claim.no_effect, claim.paper_value, *(claim.margin or ())) if claim else ()
+    if any(
+        x != m and round(x, decimals) == round(m, decimals) for x in (e.low, e.high) for m in marks
+    ):
+        decimals += 1
     return [f"{x:z,.{decimals}f}".replace("-", "−") for x in values]
 
 
-def written(e: Estimate) -> str:
+def written(e: Estimate, claim: Claim | None = None) -> str:
     """An estimate as a scorecard gives it."""
-    value, low, high = figures(e, e.value, e.low, e.high)
+    value, low, high = figures(e, e.value, e.low, e.high, claim=claim)
     text = "no estimate" if math.isnan(e.value) else value
     text += "" if math.isnan(e.low) else f" ({low} to {high})"
     return text if math.isnan(e.p_none) else f"{text}; p = {e.p_none:.3f}"

@@ -19,7 +19,7 @@ def learnt(finding: Finding, data: str) -> str:
         return "There are too few days for an interval."
     paper = yardstick(claim)
     if verdict is Verdict.INCONCLUSIVE:
-        low, high = figures(e, e.low, e.high)
+        low, high = figures(e, e.low, e.high, claim=claim)
         left = f"values in and outside {region(claim)}" if claim.margin else None
         text = f"Rules out less than {low} and more than {high}, but leaves "
         text += f"{left or f'both no effect and {paper}'}."

@@ -99,7 +99,7 @@ def _answer(group: Group, pool: Pool, first: bool) -> tuple[str, str]:
     e = finding.estimate
     if e is None:
         return _word(finding, group.data), f"For {basis}: {finding.ours.rstrip('.')}."
-    value, low, high = figures(e, e.value, e.low, e.high)
+    value, low, high = figures(e, e.value, e.low, e.high, claim=claim)
     text = f"{claim.quantity if first else 'It'} is "
     text += written(e) if math.isnan(e.low) else f"{value} (90% interval {low} to {high})"
     text += f" for {basis}"
@@ -160,7 +160,7 @@ def _cell(pool: Pool, data: str) -> str:
     if group.finding is None:
         return f'<td class="vb-text"><span class="vb-small">It {_counts(group)}</span></td>'
     e = group.finding.estimate
-    detail = f"{escape(written(e))}<br>{_size(group)}" if e else _size(group)
+    detail = f"{escape(written(e, pool.claim))}<br>{_size(group)}" if e else _size(group)
     badge = verdict_badge(group.finding.verdict)
     return f'<td class="vb-text">{badge}<span class="vb-small">{detail}</span></td>'
 
