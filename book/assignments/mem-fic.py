@@ -64,16 +64,19 @@ page.say(
 # ```
 
 # %% tags=["once", "solution"]
+from volbook.replication.claims import written
+from volbook.replication.intervals import ratio_of
+
 richer = x.assign(month=y.rolling(22, min_periods=1).mean())
 enlarged = select_submodels(fit_submodels(y, richer, window=window, forecast_days=days))
 answer_5 = 100 * enlarged.inclusion("aic_avg")["month"].mean()
-errors = [(s.forecast()["aic_avg"] - y[study.dates]) ** 2 for s in (selection, enlarged)]
+errors = [(s.forecast()["aic_avg"] - y[study.dates]) ** 2 for s in (enlarged, selection)]
 page.say(
-    "The monthly mean gets {share:.1f}% of the weight. The Diebold-Mariano statistic for offering "
-    "it is {t:.2f}; above 1.645 would be evidence of a gain. A regressor that is pure noise would "
+    "The monthly mean gets {share:.1f}% of the weight. Offering it multiplies the squared error by "
+    "{ratio}; a 90% interval wholly below 1 would show a gain. A regressor that is pure noise would "
     "get nearly 40%, so a weight alone proves little.",
     share=answer_5,
-    t=diebold_mariano(*errors).statistic,
+    ratio=written(ratio_of(*errors)),
 )
 
 # %% [markdown] tags=["once", "solution"]

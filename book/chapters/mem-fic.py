@@ -112,15 +112,15 @@ on_var, on_errors = findings[:2]
 verbs = {"holds": "holds", "fails": "fails", "inconclusive": "is left open"}
 often = selection.inclusion("aic").mean().loc[lambda share: share > 0.75].index
 page.say(
-    "**The answer for {name}.** The paper's main claim, that the FIC gives a better value at risk, "
-    "{verdict}. That is a limit on tomorrow's loss, and over {days:,} days its cost is {var} times "
-    "that of the *narrow* model, which uses no variables. {lesson} The brackets hold a 90% "
-    "interval.",
+    "**The answer for {name}.** The paper's main claim, that the FIC gives a better value at risk "
+    "(a limit on tomorrow's loss), {verdict}. Over {days:,} days the FIC's limit costs {var} times "
+    "as much as that of the *narrow* model, which uses no variables; brackets hold a 90% interval. "
+    "{lesson}",
     name=data.title,
     verdict=verbs[on_var.verdict],
     days=days,
     var=on_var.ours,
-    lesson=learnt(on_var, closeness).replace("Rules out", "The interval rules out"),
+    lesson=learnt(on_var, closeness).replace("Rules out", "It rules out"),
 )
 page.say(
     "The squared error from choosing variables by the FIC is {errors} times the narrow model's, so "
@@ -465,11 +465,11 @@ tables.windows(by_window, common_days, other_windows)
 # %% [markdown]
 # ## Which regressors help?
 #
-# The paper names three: leverage, the range and the overnight return. Its evidence is how often
-# AIC selects them. But consecutive windows share all but a day, so 500 choices are little more
-# than one. Each day's forecast error is new evidence, so we ask those. Forecast without a
-# regressor, and then with it. If it carries information, the change points towards what happened:
-# it is correlated with the first forecast's error {cite:p}`clark2007`.
+# The paper names three: leverage, the range and, for two of its stocks, the overnight return. Its
+# evidence is how often AIC selects them. But consecutive windows share all but a day, so 500 choices
+# are little more than one. Each day's forecast error is new evidence, so we ask those. Forecast
+# without a regressor, and then with it. If it carries information, the change points towards what
+# happened: it is correlated with the first forecast's error {cite:p}`clark2007`.
 
 # %% tags=["hide-input", "result"]
 evidence.regressor_information(tables, wide)
@@ -648,7 +648,7 @@ tables.loss_readings()
 # %% [markdown]
 # So which loss should judge the paper? We use the one that it defines. With the slip, the loss does
 # little but count violations, and where two strategies share one it prefers the *lower* VaR, which
-# was further from the truth. Nor would it be fair to demand the paper's large gains of our loss:
+# missed the fall by more. Nor would it be fair to demand the paper's large gains of our loss:
 # those for AXP and WMT each come from one violation fewer. We ask only for its smallest gain, 1.5%.
 # `-p sign_slip true` judges by the other reading.
 #

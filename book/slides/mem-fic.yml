@@ -78,12 +78,19 @@
   figure: gains
   result: [choosing variables by the FIC]
 
+- title: Which regressors help?
+  table: regressor_information
+
 - title: From volatility to value at risk
   figure: value_at_risk
   result: VaR is violated on
 
 - title: The scorecard
   show: scorecard
+
+- title: What does the verdict turn on?
+  figure: forks
+  optional: true
 
 - title: What to remember
   text: |

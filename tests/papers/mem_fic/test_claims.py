@@ -6,7 +6,7 @@ from volbook.errors import InputError
 from volbook.papers.mem_fic import PAPER, across, estimates, evidence, numbers
 from volbook.papers.mem_fic import claims as paper
 from volbook.papers.mem_fic.trials import TRIALS
-from volbook.replication.intervals import mean_of
+from volbook.replication.intervals import mean_of, pooled
 from volbook.replication.published import published_numbers
 from volbook.replication.runs import Run
 from volbook.replication.trials import error_rates, too_often
@@ -64,6 +64,8 @@ def test_a_choice_in_rolling_windows_is_covered_where_short_blocks_fail():
         for misses, e in ((slow, estimates.slow_mean(share, 600)), (blocks, mean_of(share))):
             misses.append(not e.low < 0.5 < e.high)
     assert np.mean(slow) < 0.2 and np.mean(blocks) > 0.4
+    whole = estimates.slow_mean(share, 600)
+    assert pooled([whole, whole])[0].high == pytest.approx(whole.high)
     assert np.isnan(estimates.slow_mean(share[:200], 600).low)
 
 

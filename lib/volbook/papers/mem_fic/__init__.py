@@ -9,7 +9,7 @@ CHAPTER = "mem-fic"
 
 _DATA = (
     "The paper's realized volatility is its authors' own, made from trade records that are not "
-    "free. No other source gives quite the same series."
+    "free. A series from another source differs a little."
 )
 # Tables 8 to 10 count days, and for MCD and WMT only the daily bars have as many as the paper.
 _EVERY_DAY = "-daily"

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from volbook.data.catalog import catalog_entries
 from volbook.display.tables import p_value, scrolling, table_html
 from volbook.display.text import counted, listing
 from volbook.replication.intervals import LEVEL
@@ -48,7 +49,8 @@ def coefficients(runs: Sequence[Run]) -> pd.DataFrame:
             fit = fit[fit["Coefficient s.e."] > 0]
             data, settings = run.record["data"], run.record["parameters"]
             alike = (run.years, *fit.index, settings.get("measure"), settings.get("overnight"))
-            groups[alike].setdefault(data.get("underlying") or data["name"], fit)
+            entry = catalog_entries().get(data["name"]) if data.get("source") == "catalog" else None
+            groups[alike].setdefault(entry.underlying.upper() if entry else data["name"], fit)
     rows = []
     for (years, *_), fits in groups.items():
         for name, fit in pd.concat(fits.values()).groupby(level=0, sort=False):

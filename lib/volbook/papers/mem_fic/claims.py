@@ -104,6 +104,7 @@ CLAIMS = (
         "overnight",
         "the overnight return",
         "selected by AIC on 19% to 99% of days: often for GE and MCD, with opposite signs",
+        " The paper finds it for two stocks of four, so a verdict on one asset says little.",
     ),
     Claim(
         "regressors_differ",

@@ -9,7 +9,7 @@ from scipy import special
 
 from volbook.papers.mem_fic.numbers import CRITERIA, chosen_sets
 from volbook.papers.mem_fic.study import Study
-from volbook.replication.intervals import LEVEL, ONE_SIDED, Estimate, mean_of, ratio_of, share_of
+from volbook.replication.intervals import FEWEST_DAYS, LEVEL, Estimate, mean_of, ratio_of, share_of
 
 #: The stretches of days that :func:`slow_mean` compares are this many to a window.
 _STRETCHES = 10
@@ -36,6 +36,13 @@ def _share_left(days: int, window: int) -> float:
     return float(1 + 4 / np.pi * (1 - lags / days) @ np.arcsin(1 - lags / window)) / days
 
 
+def _widened(found: Estimate, daily: pd.Series, low: float, high: float) -> Estimate:
+    """With these ends, and daily values stretched to match, so that a pool inherits the width."""
+    stretch = (high - found.value) / (found.high - found.value) if found.high > found.value else 1
+    values = found.value + stretch * (daily - found.value)
+    return replace(found, low=low, high=high, daily=values.to_frame(""), on=None)
+
+
 def slow_mean(daily: pd.Series, window: int) -> Estimate:
     """The mean of a series that is made from overlapping windows, such as AIC's daily choice.
 
@@ -43,14 +50,14 @@ def slow_mean(daily: pd.Series, window: int) -> Estimate:
     days show how far. Noise that lasts a day counts as wandering too, which widens the interval.
     """
     n, stretch = len(daily), window // _STRETCHES
-    found = Estimate(float(daily.mean()), days=n, daily=daily.to_frame(""), block=window)
-    if n < window / 2:
-        return found
+    if n < max(window / 2, FEWEST_DAYS):
+        return Estimate(float(daily.mean()), days=n)
     steps = daily.rolling(stretch).mean().diff(stretch)
     whole, one, two = (_share_left(days, window) for days in (n, stretch, 2 * stretch))
     variance = (steps**2).mean() * whole / (4 * (one - two))
     half = float(special.stdtrit(n / stretch - 1, 1 - LEVEL) * np.sqrt(variance))
-    return replace(found, low=found.value - half, high=found.value + half)
+    found = mean_of(daily)
+    return _widened(found, daily, found.value - half, found.value + half)
 
 
 def shares_held(study: Study) -> pd.DataFrame:
@@ -77,11 +84,10 @@ def information(actual: pd.Series, without: pd.Series, with_it: pd.Series, windo
     error, change = actual / without - 1, with_it / without - 1
     u, v = (each / (np.sqrt((each**2).mean()) or 1) for each in (error, change))
     rho = (u * v).mean()
-    found = mean_of(rho + u * v - rho * (u**2 + v**2) / 2)
-    luck = ONE_SIDED * np.sqrt(_share_left(len(u), window) / window)
+    daily = rho + u * v - rho * (u**2 + v**2) / 2
+    found, luck = mean_of(daily), float(np.sqrt(_share_left(len(u), window) / window))
     return replace(
-        found,
-        high=found.value + float(np.hypot(found.high - found.value, luck)),
+        _widened(found, daily, found.low, found.high + luck),
         on=lambda keep: information(actual[keep], without[keep], with_it[keep], window),
     )
 

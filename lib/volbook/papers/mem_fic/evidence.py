@@ -84,7 +84,7 @@ def model_sizes(tables: Tables) -> None:
     rows = {name_of(name): (held[name], apart[name], paper[name]) for name in order}
     for name in order[1:]:
         gaps = (each["fic_mse"] - each[name] for each in (held, apart, paper))
-        rows[f"FIC-MSE less {name_of(name)}"] = tuple(gaps)  # type: ignore[assignment]
+        rows[f"FIC-MSE less {name_of(name)}"] = tuple(gaps)
     window = study.selection.submodels.window
     shares, distances = (
         {name: estimates.slow_mean(row[i], window) for name, row in rows.items()} for i in (0, 1)

@@ -23,13 +23,17 @@ from volbook.workflows.preparation import FEWEST_FORECASTS
 
 def _measures(asset: Asset, own: Daily, overnight: bool, zeros: str) -> dict[str, Daily]:
     """The run's measure, the same with the night or without, and a cruder one, if they differ."""
-    found = {own.description.capitalize(): own}
+    found = {own.measure.replace("_", " ").capitalize(): own}
     cruder = "squared_return" if own.measure == "daily_range" else "daily_range"
-    for measure, night in ((own.measure, not overnight), (cruder, overnight)):
+    others = {
+        f"The same, {'without' if overnight else 'with'} the night": (own.measure, not overnight),
+        cruder.replace("_", " ").capitalize(): (cruder, overnight),
+    }
+    for name, (measure, night) in others.items():
         with suppress(InputError):  # the data do not allow it
             other = paper_measure(asset, measure, overnight=night, zeros=zeros)
             if not other.table["variance"].equals(own.table["variance"]):
-                found.setdefault(other.description.capitalize(), other)
+                found.setdefault(name, other)
     return found
 
 
