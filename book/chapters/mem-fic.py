@@ -114,8 +114,8 @@ often = selection.inclusion("aic").mean().loc[lambda share: share > 0.75].index
 page.say(
     "**The answer for {name}.** The paper's main claim, that the FIC gives a better value at risk "
     "(a limit on tomorrow's loss), {verdict}. Over {days:,} days the FIC's limit costs {var} times "
-    "as much as that of the *narrow* model, which uses no variables; brackets hold a 90% interval. "
-    "{lesson}",
+    "as much as that of the *narrow* model, which uses no variables. {lesson} Intervals are at "
+    "90%, and the verdict is on one reading of the paper: its tables suggest another.",
     name=data.title,
     verdict=verbs[on_var.verdict],
     days=days,
