@@ -74,7 +74,8 @@ HIGHEST_R2 = Claim(
     "highest_r2",
     "Gegenbauer SV has the highest R² for squared returns.",
     "A higher R² is a smaller mean squared residual in the Mincer-Zarnowitz regression. The "
-    "interval is a block bootstrap’s, and allows for picking the best rival.",
+    "interval is a block bootstrap’s, and allows for picking the best rival. It speaks of these "
+    "days alone, since an R² depends on how far the volatility moved in them.",
     "highest for all three currencies: 0.960 to 0.977 of the best rival’s unexplained variance",
     quantity="Gegenbauer SV’s unexplained variance over its best rival’s",
     no_effect=1,

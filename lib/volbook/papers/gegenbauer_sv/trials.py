@@ -71,16 +71,17 @@ def _forecasts(rng: np.random.Generator, true: bool) -> list[Finding]:
 
 
 def _regressions(rng: np.random.Generator, true: bool) -> list[Finding]:
-    # Each forecast is the variance plus an independent error, of the size that sets its R².
+    # Each forecast is the variance plus an independent error, of the size that sets its R². That
+    # depends on how far the variance moves in these days, so it is set for this path.
     variance = np.exp(0.8 * persistent(rng, 0.98, _DAYS, 1))
     squares = pd.Series(variance[:, 0] * rng.chisquare(1, _DAYS))
-    noise, signal = 2 * np.exp(2 * 0.8**2), np.exp(2 * 0.8**2) - np.exp(0.8**2)
-    unexplained = np.full(len(study.MODELS), noise + signal / 2)
+    noise, signal = 2 * np.mean(variance**2), variance.var()
+    unexplained = np.full(len(study.MODELS), noise + 0.7 * signal)
     unexplained[-1] *= claims.HIGHEST_R2.paper_value if true else 1.0
-    missed = (unexplained - noise) / signal
+    missed = np.maximum((unexplained - noise) / signal, 0)
     errors = persistent(rng, 0.7, _DAYS, len(missed)) * np.sqrt(signal * missed / (1 - missed))
     # A constant keeps the forecasts positive, and changes no residual.
-    forecasts = pd.DataFrame(variance + errors + 10, squares.index, list(study.MODELS))
+    forecasts = pd.DataFrame(variance + errors - errors.min(), squares.index, list(study.MODELS))
     return [claims.beats(claims.HIGHEST_R2, study.squared_residuals(squares, forecasts))]
 
 
@@ -95,27 +96,30 @@ TRIALS = (
         "Prices for 2,048 days from the paper’s model of the yen, or from the same with d = 0. "
         "All samples share the simulated distributions of the two statistics.",
         _memory,
-        cost=2,
+        cost=4,
     ),
     Trial(
         f"{_REPLICATIONS} of the estimator’s own errors in the two designs with a cycle, shifted "
         "to have no bias, or a bias of 0.05 in one φ.",
         _bias,
+        cost=4,
     ),
     Trial(
         f"{_DAYS} squared returns and four noisy forecasts. One leaves 0.977 of the others’ "
-        "unexplained variance, or as much.",
+        "unexplained variance, given the path of the volatility, or as much.",
         _regressions,
-        cost=2,
+        cost=4,
     ),
     Trial(
         f"{_DAYS} squared returns and four noisy forecasts. One has 0.98 of the others’ QLIKE "
         "loss, or as much.",
         _forecasts,
+        cost=2,
     ),
     Trial(
         f"{_DAYS} normal returns, and a value at risk that is violated 1.33 times as often as it "
         "should be at 1%, or twice as often.",
         _value_at_risk,
+        cost=2,
     ),
 )
