@@ -120,12 +120,30 @@ gegenbauer-sv:
     - {asset: ecb-usdjpy, start: 2005-10-04, end: 2015-11-25}
     - {asset: ecb-gbpusd, start: 2005-10-04, end: 2015-11-25}
   full:
-    - sp500
-    - axp-daily
-    - ge-daily
-    - ibm-daily
-    - mcd-daily
-    - wmt-daily
+    # The paper's design in the years that follow it.
+    - {asset: fed-eurusd, start: 2015-11-26, label: later}
+    - {asset: fed-usdjpy, start: 2015-11-26, label: later}
+    - {asset: fed-gbpusd, start: 2015-11-26, label: later}
+    # Many days and yearly refits: it is days that narrow a pooled interval.
+    - {asset: sp500, parameters: {forecast_days: 3000, refit_every: 250, bootstraps: 59}}
+    - {asset: axp-daily, parameters: {forecast_days: 3000, refit_every: 250, bootstraps: 59}}
+    - {asset: ge-daily, parameters: {forecast_days: 3000, refit_every: 250, bootstraps: 59}}
+    - {asset: ibm-daily, parameters: {forecast_days: 3000, refit_every: 250, bootstraps: 59}}
+    - {asset: mcd-daily, parameters: {forecast_days: 3000, refit_every: 250, bootstraps: 59}}
+    - {asset: wmt-daily, parameters: {forecast_days: 3000, refit_every: 250, bootstraps: 59}}
+    # The first twelve other Dow shares, by name, that have so many days.
+    - {asset: aapl-rv, parameters: {forecast_days: 3000, refit_every: 250, bootstraps: 59}}
+    - {asset: amgn-rv, parameters: {forecast_days: 3000, refit_every: 250, bootstraps: 59}}
+    - {asset: amzn-rv, parameters: {forecast_days: 3000, refit_every: 250, bootstraps: 59}}
+    - {asset: ba-rv, parameters: {forecast_days: 3000, refit_every: 250, bootstraps: 59}}
+    - {asset: cat-rv, parameters: {forecast_days: 3000, refit_every: 250, bootstraps: 59}}
+    - {asset: crm-rv, parameters: {forecast_days: 3000, refit_every: 250, bootstraps: 59}}
+    - {asset: csco-rv, parameters: {forecast_days: 3000, refit_every: 250, bootstraps: 59}}
+    - {asset: cvx-rv, parameters: {forecast_days: 3000, refit_every: 250, bootstraps: 59}}
+    - {asset: dis-rv, parameters: {forecast_days: 3000, refit_every: 250, bootstraps: 59}}
+    - {asset: gs-rv, parameters: {forecast_days: 3000, refit_every: 250, bootstraps: 59}}
+    - {asset: hd-rv, parameters: {forecast_days: 3000, refit_every: 250, bootstraps: 59}}
+    - {asset: hon-rv, parameters: {forecast_days: 3000, refit_every: 250, bootstraps: 59}}
 
 horse-race:
   core: [sp500, wti, ecb-eurusd]

@@ -186,7 +186,7 @@ page.table(
 #
 # **The test for a cycle.** A test at 5% should reject a true null in 5% of samples. The first two
 # designs have no cycle, so every rejection there is false. The right threshold depends on the null,
-# which is why the chapter simulates from the one it has fitted. The last column takes the higher of
+# so the chapter fits both nulls and takes the higher one. The last column takes the higher of
 # these two designs' 95th percentiles, so its lower rows show how often a test with that threshold
 # finds a real cycle. With few replications the threshold is itself rough.
 
@@ -196,9 +196,9 @@ limits = {"Above 3.84 (chi-square)": 3.84, f"Above {threshold:.1f} (simulated)":
 rejected = pd.DataFrame({name: large["ratio"] > limit for name, limit in limits.items()})
 rates = rejected.groupby("design", sort=False).mean().rename(index=titles).rename_axis(None)
 page.say(
-    "Under ordinary long memory, the search puts the pole at zero, where it is, in {share:.0%} of "
-    "the samples. The simulated threshold comes from the same search, and so allows for the rest.",
-    share=(large.loc["ARFIMA", "eta"] == 1).mean(),
+    "Under ordinary long memory, the search puts the pole within 0.02 radians of zero, where it "
+    "is, in {share:.0%} of the samples. The simulated threshold comes from the same search, and so allows for the rest.",
+    share=(np.arccos(large.loc["ARFIMA", "eta"]) < 0.02).mean(),
 )
 page.table(
     rates,

@@ -353,15 +353,16 @@ page.say(
 # A parametric {term}`bootstrap` puts a price on that luck. Fit the model with no cycle, simulate
 # from it, run the *whole search* on each simulated sample, and record the likelihood ratio
 # $2(Q_{\eta = 1} - Q_{\text{best}})$. The p-value is the share of samples that do as well as the
-# data. The same recipe, with $d = 0$ as the null, tests for long memory of any kind. Simulating
-# from the model *with* its cycle shows how well the frequency can be located.
+# data. The same recipe, with $d = 0$ as the null, tests for long memory of any kind. A model with
+# $d = 0$ has no cycle either, so a cycle must beat both sets of samples. Simulating from the model
+# *with* its cycle shows how well the frequency can be located.
 
 # %%
 interval = cycle_interval(fit, level=0.95, draws=bootstraps, seed=seed + 2)
 ratios = 2 * (plain.objective - profile_glmsv(logs, drop_pole=drop_pole)["objective"])
 
 # %% tags=["hide-input", "result"]
-needed = np.quantile(cycle_test.draws, 0.95)
+needed = np.quantile(paper.without_a_cycle(long_memory_test, cycle_test), 0.95)
 printed = beside.paper(5).loc["omega_g", "value"] if same_data else None
 page.figure(
     draw.profile(ratios, needed, interval.cutoff, printed),
@@ -434,7 +435,7 @@ page.figure(
 
 # %% tags=["hide-input", "result"]
 page.table(
-    tables.memory_tests({"Long memory": long_memory_test, "Cycle": cycle_test}, on_memory),
+    tables.memory_tests(long_memory_test, cycle_test, on_memory),
     "memory_tests",
     caption=f"The two tests on these {T:,} days, against no effect and against the paper’s model of "
     "the yen. A chance of 0.05 or less rules the one or the other out.",

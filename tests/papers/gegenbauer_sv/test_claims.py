@@ -9,7 +9,7 @@ import volbook
 from volbook.errors import InputError
 from volbook.models import rolling_forecast
 from volbook.models.garch import FIEGARCH, GARCH, fit_garch
-from volbook.models.gegenbauer import fit_glmsv, memory_test
+from volbook.models.gegenbauer import MemoryTest, fit_glmsv, memory_test
 from volbook.papers.gegenbauer_sv import PAPER, numbers, study
 from volbook.papers.gegenbauer_sv import claims as paper
 from volbook.papers.gegenbauer_sv.simulation import simulate_estimates, summarise
@@ -96,6 +96,14 @@ def test_a_strong_cycle_holds_where_it_is_and_fails_where_it_is_not():
     assert memory_verdicts(replace(strong, d=0.0), believed) == ["fails"] * 2
 
 
+def test_a_cycle_must_beat_the_draws_of_both_models_that_have_none():
+    fit, draws = numbers.designs()["GARMA1"], np.linspace(0, 9, 19)
+    low, high = (MemoryTest(10.0, np.nan, each, fit) for each in (draws, draws + 5))
+    for tests, verdict in {(0, 0): "holds", (0, 1): "inconclusive", (1, 0): "inconclusive"}.items():
+        short, long = ((low, high)[i] for i in tests)
+        assert paper.judge_memory(fit, short, long, np.array([draws, draws]))[1].verdict == verdict
+
+
 def test_prices_from_the_papers_own_model_of_the_yen_do_not_refute_it():
     yen = numbers.paper_model("JPY")
     believed = paper.ratios_under(yen, 39)
@@ -113,7 +121,7 @@ def test_bias_verdicts(bias, verdict):
 
 
 def test_no_rule_errs_too_often():
-    rates = error_rates(TRIALS, samples=40).set_index("claim")
+    rates = error_rates(TRIALS, samples=48).set_index("claim")
     assert set(rates.index) == {claim.name for claim in paper.CLAIMS}
     assert too_often(rates).empty
     assert rates.loc["adequate_var", "true_holds"] > 0

@@ -50,7 +50,8 @@ LONG_MEMORY = Claim(
 CYCLE = Claim(
     "cycle",
     "The memory has a cycle: η is below 1.",
-    f"The likelihood ratio against η = 1 {_SIMULATED}",
+    f"The likelihood ratio against η = 1 {_SIMULATED} A model with d = 0 has no cycle either, "
+    "so the ratio must also beat the draws of the test for long memory.",
     "η is 0.80 to 0.96: cycles of 10 to 22 days",
     quantity="The cosine η of the cycle’s frequency",
     no_effect=1,
@@ -153,16 +154,26 @@ def ratios_under(model: GLMSVFit, draws: int, seed: int = 0, drop_pole: bool = F
     return np.array([likelihood_ratios(sample, drop_pole) for sample in samples]).T
 
 
+def without_a_cycle(short: MemoryTest, long: MemoryTest) -> Floats:
+    """The ratios that a cycle must beat: at each rank, the larger of the two tests' draws.
+
+    A model with d = 0 has no cycle either. The fit with eta = 1 often finds some memory in it, and
+    that fit's draws are then too small. The ratio against d = 0 is never the smaller of the two.
+    """
+    return np.maximum(np.sort(short.draws), np.sort(long.draws))
+
+
 def judge_memory(
     fit: GLMSVFit, short: MemoryTest, long: MemoryTest, paper: Floats | None = None
 ) -> list[Finding]:
     """The two claims about the model. ``paper`` is :func:`ratios_under` the paper's model."""
     if paper is None:
         paper = ratios_under(paper_model("JPY", fit.days), len(short.draws), 0, fit.drop_pole)
+    none = without_a_cycle(short, long)
     cycle = f"a cycle of {fit.process.period:.1f} days" if fit.eta < 1 else "no cycle"
     return [
         LONG_MEMORY.judge(simulated(fit.d, short.statistic, short.draws, paper[0], fit.days)),
-        CYCLE.judge(simulated(fit.eta, long.statistic, long.draws, paper[1], fit.days), cycle),
+        CYCLE.judge(simulated(fit.eta, long.statistic, none, paper[1], fit.days), cycle),
     ]
 
 

@@ -96,7 +96,7 @@ def null_distributions(tests: Mapping[str, MemoryTest]) -> Figure:
         top = 1.1 * max(test.draws.max(), test.statistic, 15)
         _ratios(axes, test.draws, top)
         axes.axvline(test.statistic, color=PALETTE["red"], linewidth=2, label="These data")
-        axes.set(title=f"{_NULLS[null]}: p = {test.p_value:.3f}")
+        axes.set(title=_NULLS[null])
     panels[0].set_ylabel("Density")
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     return figure

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from volbook._numeric import Floats
 from volbook.errors import check_count
 from volbook.models.gegenbauer import GLMSVFit, Smoother, fit_glmsv
 
@@ -52,7 +53,7 @@ def forecast_level(design: GLMSVFit, paths: int, seed: int) -> pd.DataFrame:
     rng, days = np.random.default_rng(seed), design.days
     variances = np.exp(design.mu + design.process.simulate(days + 22, paths, rng))
     returns = np.sqrt(variances[:, :days]) * rng.standard_normal((paths, days))
-    ratios = {}
+    ratios: dict[tuple[str, str], Floats] = {}
     for name, smoothed in {"Level as printed": True, "Level from predictions": False}.items():
         ratio = variances[:, days:] / Smoother(design, smoothed_level=smoothed).forecast(
             returns, 22

@@ -10,6 +10,7 @@ from volbook.display.page import Page
 from volbook.display.style import label
 from volbook.display.tables import p_value
 from volbook.models.gegenbauer import CycleInterval, MemoryTest
+from volbook.papers.gegenbauer_sv.claims import without_a_cycle
 from volbook.papers.gegenbauer_sv.numbers import (
     CURRENCIES,
     against_paper,
@@ -45,6 +46,12 @@ SYMBOLS = {
     "c=1": "c = 1",
     "c=0": "c = 0 (QLIKE)",
 }
+_QUANTITIES = {
+    "highest_r2": "Unexplained variance, over the best rival’s",
+    "beats_garch": "QLIKE, over GARCH’s",
+    "beats_egarch": "QLIKE, over the better EGARCH’s",
+    "adequate_var": "Violations over their due, at the higher level",
+}
 
 
 def with_errors(values: pd.Series, errors: pd.Series) -> pd.Series:
@@ -55,11 +62,12 @@ def with_errors(values: pd.Series, errors: pd.Series) -> pd.Series:
     return joined
 
 
-def memory_tests(tests: Mapping[str, MemoryTest], findings: Sequence[Finding]) -> pd.DataFrame:
+def memory_tests(short: MemoryTest, long: MemoryTest, findings: Sequence[Finding]) -> pd.DataFrame:
     """A column a test: its statistic, and what each simulated model makes of it."""
+    tests = {"Long memory": (short, short.draws), "Cycle": (long, without_a_cycle(short, long))}
     columns = {
-        name: [test.statistic, np.quantile(test.draws, 0.95), e.p_none, e.p_paper, e.power]
-        for (name, test), finding in zip(tests.items(), findings, strict=True)
+        name: [test.statistic, np.quantile(none, 0.95), e.p_none, e.p_paper, e.power]
+        for (name, (test, none)), finding in zip(tests.items(), findings, strict=True)
         if (e := finding.estimate)
     }
     rows = [
@@ -75,7 +83,7 @@ def memory_tests(tests: Mapping[str, MemoryTest], findings: Sequence[Finding]) -
 def estimates_of(findings: Sequence[Finding]) -> pd.DataFrame:
     """A row a claim that has an estimate: its interval, and the value that it is held to."""
     rows = {
-        f.claim.quantity.rstrip(","): [e.value, e.low, e.high, f.claim.paper_value]
+        _QUANTITIES[f.claim.name]: [e.value, e.low, e.high, f.claim.paper_value]
         for f in findings
         if (e := f.estimate)
     }

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import special
 
 from volbook._numeric import Floats
-from volbook.models.gegenbauer import GLMSVFit, MemoryTest, fit_glmsv, log_squares
+from volbook.models.gegenbauer import GLMSVFit, MemoryTest, fit_glmsv, log_squares, memory_test
 from volbook.models.gegenbauer.bootstrap import likelihood_ratios
 from volbook.papers.gegenbauer_sv import claims, study
 from volbook.papers.gegenbauer_sv.numbers import designs, paper_model
@@ -26,10 +26,15 @@ def log_squares_of_prices(model: GLMSVFit, rng: np.random.Generator) -> Floats:
 
 
 @cache
-def _references() -> tuple[Floats, Floats]:
-    """The two likelihood ratios with no effect, and in the paper's model, for all samples."""
-    yen = paper_model("JPY")
-    return claims.ratios_under(replace(yen, d=0.0), _DRAWS, 1), claims.ratios_under(yen, _DRAWS, 2)
+def _references() -> tuple[list[Floats], Floats]:
+    """The two tests' draws from the nulls fitted to a few samples, and the paper's model's."""
+    yen, rng = paper_model("JPY"), np.random.default_rng(0)
+    samples = [log_squares_of_prices(replace(yen, d=0.0), rng) for _ in range(5)]
+    none = [
+        np.concatenate([memory_test(x, null, 20, int(rng.integers(2**31))).draws for x in samples])
+        for null in ("short", "long")
+    ]
+    return none, claims.ratios_under(yen, _DRAWS, 1)
 
 
 def _memory(rng: np.random.Generator, true: bool) -> list[Finding]:
@@ -94,7 +99,7 @@ def _value_at_risk(rng: np.random.Generator, true: bool) -> list[Finding]:
 TRIALS = (
     Trial(
         "Prices for 2,048 days from the paper’s model of the yen, or from the same with d = 0. "
-        "All samples share the simulated distributions of the two statistics.",
+        "To save time, all samples share one set of simulated ratios.",
         _memory,
         cost=4,
     ),
