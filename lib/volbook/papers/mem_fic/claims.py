@@ -123,7 +123,7 @@ CLAIMS = (
     ),
     Claim(
         "var_adequate",
-        "The FIC's 99% VaR is violated about as often as it promises",
+        "The FIC's 99% VaR is adequate: its violation rate is right within a factor of two",
         "We call it adequate if it is violated more than half and less than twice as often as it "
         "promises. The paper's value is its mean over the four stocks. The table also has the "
         "paper's tests, which a short sample passes too easily to show anything.",
