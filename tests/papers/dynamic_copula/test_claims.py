@@ -65,6 +65,6 @@ def test_a_run_has_the_evidence_for_its_claims(tmp_path, forked):
     assert set(card["data"]) == {"other"} and len(card) == 8
     keys = pd.read_csv(run.folder / "tables" / "comparison.csv")
     assert set(keys["table"]) == {"key"} and 3 <= len(keys) <= 8
-    for name in {*card.dropna(subset="estimate")["evidence"], *keys["column"]}:
+    for name in {*card["evidence"][card["verdict"] != "not applicable"], *keys["column"]}:
         assert (run.folder / f"{name}.csv").is_file(), name
     assert {"correlation_moves", "dynamics_improve_var"} <= set(read_daily(run.folder))

@@ -62,7 +62,8 @@ def stylised_signs(returns: pd.DataFrame) -> Estimate:
         signs[f"clustering:{side}"] = rank * rank.shift().rolling(LAGS).mean()
     parts = pd.DataFrame(signs).fillna(0.0)
     days = parts.index.tz_localize(None).normalize().unique()
-    return mean_of(_by_day(parts, days), pick="min")
+    # Spells of high volatility outlast the usual block, so ours has at least 100 days.
+    return mean_of(_by_day(parts, days), pick="min", horizon=min(25, len(days) // 16))
 
 
 def student_lead(parts: Sequence[pd.DataFrame], days: pd.DatetimeIndex) -> Estimate:

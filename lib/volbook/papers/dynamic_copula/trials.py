@@ -129,27 +129,27 @@ TRIALS = (
         "Two series of 2,000 heavy-tailed returns, whose volatility either clusters by the amount "
         "that we state or is constant.",
         _stylised,
-        5,
+        6,
     ),
     Trial(
         "500 days of daily and 4-hour draws from Student copulas, whose 1/ν differs by the paper’s "
         "amount or not at all. All the models are fitted.",
         _horizon,
-        33,
+        40,
     ),
     Trial(
         "3,259 days, scored by the paper’s ten daily copulas with no new fit. They are drawn so "
         "that the Student copula leads by as much as we state, or ties with its nearest rival.",
         _student,
-        5,
+        7,
     ),
     Trial(
         "3,259 days from the paper’s daily recursion, set to rest at its usual level, or from "
         "its constant Student copula. Both models are fitted.",
         _moving,
-        14,
+        16,
     ),
-    Trial("250 days from the paper’s five regimes, or from its constant copula.", _breaks, 10),
+    Trial("250 days from the paper’s five regimes, or from its constant copula.", _breaks, 12),
     Trial(
         "700 days from the paper’s five regimes, or from its recursion. Each sample adds one "
         "history from its own fitted recursion, and is tested against the latest 19.",
