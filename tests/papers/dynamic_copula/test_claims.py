@@ -59,7 +59,7 @@ def test_the_mark_and_the_yen_break_when_the_paper_says(full_data, tmp_path, for
 
 @pytest.mark.slow
 def test_a_run_has_the_evidence_for_its_claims(tmp_path, forked):
-    span = {"start": "2009-01-01", "end": "2011-06-30"}
+    span = {"start": "2009-01-01", "end": "2011-06-30", "drift_paths": 1}
     run = volbook.run("dynamic-copula", "sp500", pair_with="wti", out=tmp_path, max_order=0, **span)
     card = run.scorecard.set_index("claim")
     assert set(card["data"]) == {"other"} and len(card) == 8
