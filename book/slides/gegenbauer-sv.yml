@@ -81,7 +81,7 @@
 - title: Who loses least?
   table: losses
   text: Three mean losses. A positive t favours Gegenbauer SV.
-  result: GARCH's
+  result: QLIKE loss over GARCH
 
 - title: The scorecard
   show: scorecard

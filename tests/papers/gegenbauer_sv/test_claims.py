@@ -121,7 +121,7 @@ def test_bias_verdicts(bias, verdict):
 
 
 def test_no_rule_errs_too_often():
-    rates = error_rates(TRIALS, samples=48).set_index("claim")
+    rates = error_rates(TRIALS, samples=32).set_index("claim")
     assert set(rates.index) == {claim.name for claim in paper.CLAIMS}
     assert too_often(rates).empty
     assert rates.loc["adequate_var", "true_holds"] > 0

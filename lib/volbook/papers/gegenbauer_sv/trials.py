@@ -34,7 +34,8 @@ def _references() -> tuple[list[Floats], Floats]:
         np.concatenate([memory_test(x, null, 20, int(rng.integers(2**31))).draws for x in samples])
         for null in ("short", "long")
     ]
-    return none, claims.ratios_under(yen, _DRAWS, 1)
+    # Every sample inherits the luck of these draws, so there are three times a run's.
+    return none, np.hstack([claims.ratios_under(yen, _DRAWS, seed) for seed in (1, 2, 3)])
 
 
 def _memory(rng: np.random.Generator, true: bool) -> list[Finding]:
