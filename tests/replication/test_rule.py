@@ -7,12 +7,13 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import stats
 
 from volbook.display.text import write_csv
 from volbook.errors import InputError
 from volbook.replication.claims import Claim, finding_in, scorecard
 from volbook.replication.forks import forks
-from volbook.replication.intervals import Estimate, mean_of, normal
+from volbook.replication.intervals import Estimate, mean_of, normal, share_of
 from volbook.replication.learnt import fragility, learnt
 from volbook.replication.runs import read_card
 from volbook.replication.trials import Trial, error_rates, too_often
@@ -33,6 +34,7 @@ EQUAL = Claim("equal", "It is equal", "", "", quantity="The gap", margin=(-2, 2)
         (GAIN, -3, -1, "fails", "the other way"),
         (replace(GAIN, stated=True), -1, 1, "fails", "the 2 that we take to matter"),
         (EQUAL, -1, 1, "holds", "inside the range from −2 to 2"),
+        (EQUAL, 1, 1.9, "holds", "though it is above the paper’s 0"),
         (EQUAL, -9, 9, "inconclusive", "in and outside"),
         (EQUAL, 2.1, 9, "fails", "outside the range"),
         (GAIN, np.nan, np.nan, "inconclusive", ""),
@@ -125,3 +127,10 @@ def test_forks_keep_what_the_data_allow_and_name_what_decides():
 
 def test_an_end_is_not_rounded_onto_the_value_that_it_excludes():
     assert GAIN.judge(Estimate(1, 0.003, 1.9)).ours == "1.000 (0.003 to 1.900)"
+
+
+def test_the_power_of_an_exact_interval_is_exact():
+    claim = replace(EQUAL, margin=(0.5, 2), paper_value=1)
+    each = [claim.judge(share_of(pd.Series(np.arange(2000) < k), 0.01)) for k in range(50)]
+    power = sum(stats.binom.pmf(k, 2000, 0.01) for k, f in enumerate(each) if f.verdict == "holds")
+    assert 0.5 < power < 0.9 and [each[0].power, each[40].power] == pytest.approx([power] * 2)

@@ -119,8 +119,10 @@ class Finding:
     @property
     def power(self) -> float:
         """The chance that the claim would hold, with this standard error, at the paper's value."""
-        if self.estimate is None or not math.isnan(self.estimate.p_none):
+        if self.estimate is None or not math.isnan(self.estimate.power):
             return self.estimate.power if self.estimate else math.nan
+        if self.estimate.inside and self.claim.margin:
+            return self.estimate.inside(self.claim.paper_value, *self.claim.margin)
         se = max(self.estimate.se, 1e-12)
         misses = sum(special.ndtr(ONE_SIDED - gap / se) for gap in self._gaps(self.estimate))
         return math.nan if math.isnan(se) else float(max(1 - misses, 0))
@@ -168,7 +170,8 @@ def figures(e: Estimate, *values: float, claim: Claim | None = None) -> list[str
     width = e.high - e.low
     if not 0 < width < math.inf:
         return [f"{x:z,.3g}".replace("-", "−") for x in values]
-    decimals = min(max(-math.floor(math.log10(width / 5)), 2 * (abs(e.value) < 5)), 5)
+    fewest = 2 if abs(e.value) < 5 else int(abs(e.value) < 50)
+    decimals = min(max(-math.floor(math.log10(width / 5)), fewest), 5)
     marks = (claim.no_effect, claim.paper_value, *(claim.margin or ())) if claim else ()
     if any(
         x != m and round(x, decimals) == round(m, decimals) for x in (e.low, e.high) for m in marks

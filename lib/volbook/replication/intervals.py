@@ -49,6 +49,8 @@ class Estimate:
     p_none: float = math.nan
     p_paper: float = math.nan
     power: float = math.nan
+    #: Of an exact interval: the chance that it lies between two values, given the true one first.
+    inside: Callable[[float, float, float], float] | None = field(default=None, repr=False)
     #: The same estimate from those rows of ``daily`` that a mask keeps.
     on: Callable[[Any], "Estimate"] | None = field(default=None, repr=False)
 
@@ -134,10 +136,20 @@ def share_of(events: pd.Series, expected: float = 1.0) -> Estimate:
     n, k = len(daily), int(events.sum())
     low = special.betaincinv(k, n - k + 1, LEVEL) if k else 0.0
     high = special.betaincinv(k + 1, n - k, 1 - LEVEL) if k < n else 1.0
+
+    def inside(truth: float, least: float, most: float) -> float:
+        counts, edges = np.arange(n + 1), np.clip([least * expected, most * expected], 0, 1)
+        # The interval excludes a share that makes so many events, or so few, improbable.
+        above = special.bdtrc(counts - 1, n, edges[0]) < LEVEL
+        below = special.bdtr(counts, n, edges[1]) < LEVEL
+        chances = np.diff(special.bdtr(counts, n, truth * expected), prepend=0)
+        return float(chances[above & below].sum())
+
     return Estimate(
         k / n / expected,
         float(low) / expected,
         float(high) / expected,
+        inside=inside,
         daily=daily,
         block=_block(n, 1),
         days=n,

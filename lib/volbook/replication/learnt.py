@@ -26,7 +26,12 @@ def learnt(finding: Finding, data: str) -> str:
         return f"{text} {to_settle(finding)}".strip()
     if claim.margin:
         side = "inside" if verdict is Verdict.HOLDS else "outside"
-        return f"The whole interval is {side} {region(claim)}."
+        text = f"The whole interval is {side} {region(claim)}"
+        if verdict is Verdict.HOLDS and not e.low <= claim.paper_value <= e.high:
+            whose = "" if claim.stated else "the paper’s "
+            beside = "above" if e.low > claim.paper_value else "below"
+            text += f", though it is {beside} {whose}{plain(claim.paper_value)}"
+        return f"{text}."
     if verdict is Verdict.FAILS:
         opposite = not e.low <= claim.no_effect <= e.high
         rest = "the effect goes the other way" if opposite else "a smaller effect remains possible"

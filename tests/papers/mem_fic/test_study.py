@@ -137,3 +137,8 @@ def test_the_chapter_runs_on_poor_data(tmp_path, forked, columns):
     assert all((run.folder / f"{each}.csv").is_file() for each in (*named, *key["column"]))
     assert run.forecasts.shape[0] == 99 and run.forecasts.notna().all(axis=None)
     assert ">nan<" not in run.report.read_text(encoding="utf-8").lower()
+
+
+def test_months_of_closes_alone_are_left_out(full_data):
+    daily = steps.paper_measure(volbook.load("axp-rv"), "auto", window=600)
+    assert f"{daily.table.index[-1]:%F}" == "2024-03-08" and "205 days after" in daily.notes[-1]

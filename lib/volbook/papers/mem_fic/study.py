@@ -35,7 +35,16 @@ def paper_measure(asset: Asset, measure: str, **options: Any) -> Daily:
     """:func:`prepare` with returns, where ``auto`` prefers the paper's realized variance."""
     if measure == "auto" and asset.intraday:
         measure = "realized_variance"
-    return prepare(asset, measure=measure, returns=True, **options)
+    daily = prepare(asset, measure=measure, returns=True, **options)
+    last = asset.bars["high"].last_valid_index() if "high" in asset.bars else None
+    if asset.intraday or asset.realized is None or last is None:
+        return daily
+    # Closes alone would leave the last months without most of the regressors.
+    kept = daily.table.loc[:last]
+    if len(kept) == len(daily.table) or len(kept) < options.get("window", 0) + FEWEST_FORECASTS:
+        return daily
+    note = f"Left out the {len(daily.table) - len(kept):,} days after the last with a high and low."
+    return replace(daily, table=kept, notes=(*daily.notes, note))
 
 
 def days_to_forecast(days: int, window: int, wanted: int | None) -> int:
