@@ -1,4 +1,7 @@
-"""Estimates with 90% intervals, from one asset's days or from many assets that share them."""
+"""Estimates with 90% intervals, from one asset's days or from many assets that share them.
+
+An estimate has a ``value``, its interval's ``low`` and ``high``, and the ``days`` behind it.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -11,8 +14,6 @@ from numpy.typing import NDArray
 from scipy import special
 
 from volbook.errors import InputError
-
-__all__ = ["Estimate", "mean_of", "normal", "pooled", "ratio_of", "share_of", "simulated"]
 
 #: The chance of an error in each direction, and the normal distribution's point for it.
 LEVEL = 0.05
