@@ -139,7 +139,7 @@ page.warn(*daily.warnings)
 page.data(data, *daily.notes)
 page.say(
     "Our measure is the **{measure}**{proxy}. The paper has the five-minute realized range of "
-    "S&P 500 futures from 1995 to 2006, which is not public.",
+    "S&P 500 futures from 1995 to 2006, with the overnight move. Those data are not public.",
     measure=daily.description,
     proxy=", a noisy proxy for what intraday prices would show" if daily.proxy else "",
 )
@@ -379,7 +379,8 @@ ours, our_errors = study.evaluate(forecasts)
 # The mean squared prediction error (MSPE) ranks the models, and the {term}`Diebold-Mariano test`
 # (DM) says whether a gap is more than luck: above 1.645 the copula is significantly better than
 # HAR, and below −1.645 significantly worse. [The primer](../primer/judging-forecasts.py) explains
-# both. Levels of MSPE depend on the asset and the years, so compare ratios with the paper's.
+# both. Levels of MSPE depend on the asset and the years, so compare ratios with the paper's. A win
+# over plain HAR may be a loss to corrected HAR, against which the scorecard judges.
 
 # %% tags=["hide-input", "result"]
 printed, printed_errors = tables.table_one()
@@ -432,7 +433,8 @@ show(
 
 # %% [markdown]
 # Five of the paper's claims are about ratios of these errors. To see how sure each ratio is, we
-# resample the days in blocks, which keeps stormy spells together.
+# resample the days in blocks, which keeps stormy spells together. The last row is our own check
+# on the tails: it sets Gumbel against itself turned upside down.
 
 # %% tags=["hide-input", "result"]
 ratios = paper.ratios(forecasts, preview["har"], seed)
@@ -507,9 +509,9 @@ calibration = paper.calibration(forecasts, seed)
 page.table(
     calibration,
     "calibration",
-    caption="Could Gumbel’s forecasts be improved? Ideally the first row is 0 and the second 1. "
-    "The weights are the slopes of the encompassing regression; we read the paper’s in swapped "
-    f"order. {samples}",
+    caption="Could Gumbel’s forecasts be improved? Ideally the first row is 0 and the second 1; "
+    "the third is the larger miss. The weights are the slopes of the encompassing regression; we "
+    f"read the paper’s in swapped order. {samples}",
     formats=".3f",
 )
 compared = tables.comparison(ours, our_errors)
@@ -579,15 +581,16 @@ page.figure(
     draw.drift(estimates, band),
     "drift",
     caption=f"The Gumbel parameter in each window. It is outside the range of chance on "
-    f"{1 - estimates.between(*band).mean():.0%} of days, against up to 10% for a constant one.",
+    f"{1 - estimates.between(*band).mean():.0%} of days. A constant θ would be outside on up to "
+    "10% on average, but overlapping windows move together, so one series can be far from that.",
     alt="The rolling estimate of the Gumbel parameter over a grey horizontal band.",
 )
 if drift:
     page.table(
         tables.estimates({"Standard deviation of Kendall’s tau, beyond chance": (drift, np.nan)}),
         "drift",
-        caption=f"The drift between {drift.days // window} separate windows. A constant θ gives so "
-        f"wide a spread with a chance of {drift.p_none:.3f}.",
+        caption=f"The drift between {drift.days // window} separate windows. Against simulated "
+        f"series with a constant θ, its p-value is {drift.p_none:.3f}.",
         formats=".3f",
     )
 
@@ -598,6 +601,9 @@ if drift:
 # that in. A copula chain remembers one day, but tail dependence can trap it at high ranks for
 # weeks. The paper cites theory that such chains can mimic long memory. Does this one? We fit a
 # Gumbel copula to the whole series, simulate it, and compare autocorrelations.
+#
+# This asks more than the authors say, which is that some copula models *can* do it. And their
+# forecasts keep a slow memory that this chain lacks, since the rolling window follows the level.
 
 # %% tags=["hide-input", "result"]
 memory = chain.memory_of(y, ties)
@@ -690,15 +696,15 @@ page.say(
 )
 whole, part = (paper.error_ratio(preview, m, "har").value for m in ("copula_har", "har_corrected"))
 page.say(
-    "Against plain HAR our model scores {whole:.3f}, but the correction alone, with no copula, "
-    "scores {part:.3f}. {credit}",
+    "Our model has {whole:.3f} times plain HAR's error. The correction alone, with no copula, "
+    "gives {part:.3f}. {credit}",
     whole=whole,
     part=part,
     credit=f"So {(1 - part) / (1 - whole):.0%} of our model's gain over plain HAR is the correction's."
     if whole < part < 1
     else "So our model gains nothing that the correction does not."
     if part <= whole
-    else "So the correction is not what helps here.",
+    else "So the correction does not help here.",
 )
 tests = paper.judge_against_har(forecasts, "copula_har", seed)
 page.table(
@@ -722,8 +728,10 @@ page.table(
 #
 # Why did one day of memory suffice in the paper, and why did two of its copulas do so badly? Its
 # data may be the whole answer: a precise measure leaves less noise for HAR to average away. But two
-# small slips in code would also push a table its way. **Both are only guesses.** We have neither
-# the authors' data nor their code, and a likeness is not proof.
+# small slips in code could also push a table its way: a HAR that is a day late, and a rank used as
+# a quantile. **Both are only guesses.** We have neither the authors' data nor their code. We looked
+# for slips that would resemble their table, so a likeness is not proof. A run of your own tries
+# the second guess only with `--lesson`.
 #
 # ### Was HAR a day late?
 #
@@ -801,7 +809,9 @@ weigh(mistaken, "the Gaussian copula's error over Gumbel's")
 #
 # We chose a window, a measure, a way to count the night, a benchmark and a span of days. Each could
 # fairly have been chosen otherwise. So we judge the main claim, that Gumbel beats HAR, under every
-# combination that these data allow. A longer window may leave fewer days to forecast.
+# combination that these data allow. A longer window or another measure may leave fewer days to
+# forecast, and then part of its effect is that of the years. A squared return runs from close to
+# close, so it always holds the night before.
 
 # %% tags=["once", "hide-input"]
 settings = {"window": window, "following_night": following_night, "zeros": zeros, "ties": ties}
@@ -829,7 +839,7 @@ if len(wins):
 #
 # The margins are ours. They were set after a first look at public data, and are the same for every
 # asset. A failure on another market or in other years limits how far a claim travels; it does not
-# refute the paper.
+# refute the paper. Even our closest data have another measure than the paper's.
 
 # %% tags=["hide-input", "result"]
 as_published = (window, list(har_lags), har_correction, ties) == (500, [1, 5, 22], False, "max")
@@ -887,6 +897,12 @@ page.table(
     caption="Three ways to undo HAR’s logarithm. A positive mean error is a forecast that runs low.",
     formats=".2f",
 )
+page.say(
+    "The paper's gain does not seem to rest on this bias. Taking the squared mean error out of its "
+    "HAR's MSPE moves its ratio only from {before:.3f} to {after:.3f}.",
+    before=printed["MSPE"]["gumbel"] / printed["MSPE"]["har"],
+    after=printed["MSPE"]["gumbel"] / (printed["MSPE"] - printed["ME"] ** 2)["har"],
+)
 
 # %% [markdown] tags=["once"]
 # **The encompassing slopes seem to be swapped in print.** In a least-squares fit, $R^2$ is the sum
@@ -902,14 +918,15 @@ check = pd.DataFrame(
         "Implied by the slopes": printed["enc_b1"] * share["har"] + printed["enc_b2"] * share,
         "Implied if swapped": printed["enc_b2"] * share["har"] + printed["enc_b1"] * share,
     }
-).loc[["gaussian", "student", "clayton", "gumbel"]]
+).drop("har")
 
 # %% tags=["once", "hide-input"]
 page.table(
     check.rename(index=label),
     "swapped_slopes",
-    caption="The paper’s own numbers. Where the two forecasts differ in quality, only the swapped "
-    "slopes give back the printed R². None of the paper’s conclusions depends on the order.",
+    caption="The paper’s own numbers. For Gaussian, Student and Clayton, which are far behind its "
+    "HAR, only the swapped slopes give back the printed R². The other rows cannot tell the orders "
+    "apart. None of the paper’s conclusions depends on the order.",
     formats=".3f",
 )
 slopes = compared.dropna(subset="slip")
@@ -924,8 +941,8 @@ page.say(
 
 # %% [markdown] tags=["once"]
 # **A sign in the Gaussian density.** Equation A.1 subtracts $(x^2 + x^2)/2$ in the exponent, where
-# $x$ and $z$ are the two normal quantiles; the density needs $+(x^2 + z^2)/2$. A density must
-# average one over the unit square.
+# $x$ and $z$ are the two normal quantiles; the density needs $+(x^2 + z^2)/2$. We take it for a
+# misprint. A density must average one over the unit square.
 
 # %% tags=["once"]
 from scipy.special import ndtri

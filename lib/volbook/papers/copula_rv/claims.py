@@ -79,7 +79,7 @@ CLAIMS = {
             "A test that finds no flaw does not show that there is none, so we bound two flaws: "
             "the mean error as a share of the root mean squared error, and the distance of the "
             "Mincer-Zarnowitz slope from 1. At 0.1, either adds about 1% or 2% to the MSPE. "
-            f"{_BLOCKS}",
+            f"{_BLOCKS} We do not cut it off at zero.",
             "mean error 0.04 of the root MSPE; slope 1.01",
             quantity="The larger of Gumbel’s relative bias and its slope’s distance from 1",
             margin=(-math.inf, 0.1),
@@ -100,7 +100,7 @@ CLAIMS = {
             "neither_encompasses",
             "Gumbel and HAR each add to the other",
             f"The weights are the slopes of the encompassing regression. {_BLOCKS}",
-            "slopes 0.42 (HAR) and 0.62, printed in the other order",
+            "slopes 0.42 and 0.62",
             quantity="The smaller of the weights on Gumbel and corrected HAR in their best mix",
             no_effect=0,
             paper_value=_GUMBEL["enc_b2"],
@@ -137,9 +137,10 @@ CLAIMS = {
             "mimics_long_memory",
             "The Gumbel model reproduces volatility’s long memory",
             "Memory is the mean autocorrelation of log volatility at lags of 22 to 66 days. To "
-            "reproduce it is to have all of it, and we ask for half. The bootstrap’s blocks are a "
-            "year long. The claim does not apply unless the data clearly have such memory.",
-            "said of copula models in general, not shown",
+            "reproduce it is to have all of it, and we ask for half. This reading is ours, and "
+            "stricter than the paper’s words. The bootstrap’s blocks are a year long. The claim "
+            "does not apply unless the data clearly have such memory.",
+            "says that copula models can, but does not show it",
             quantity="The Gumbel model’s share of the autocorrelation at one to three months",
             margin=(0.5, math.inf),
             paper_value=1,
@@ -246,8 +247,14 @@ def efficient(forecasts: pd.DataFrame, model: str = "gumbel", seed: int = 0) -> 
     """Both flaws must be small, whatever their signs."""
     daily = flaws(forecasts, model)
     note = f"bias {daily['bias'].mean():z.2f}, slope {1 + daily['slope'].mean():z.2f}"
-    either = pd.concat([daily, -daily.add_prefix("minus_")], axis=1)
-    return CLAIMS["gumbel_efficient"].judge(mean_of(either, seed=seed), note.replace("-", "−"))
+    return CLAIMS["gumbel_efficient"].judge(
+        mean_of(_either(daily), seed=seed), note.replace("-", "−")
+    )
+
+
+def _either(daily: pd.DataFrame) -> pd.DataFrame:
+    """Each column with both signs, so that the largest mean is the largest in size."""
+    return pd.concat([daily, -daily.add_prefix("minus_")], axis=1)
 
 
 def neither_encompasses(forecasts: pd.DataFrame, model: str = "gumbel", seed: int = 0) -> Finding:
@@ -283,9 +290,10 @@ def ratios(forecasts: pd.DataFrame, plain: pd.Series, seed: int = 0) -> pd.DataF
 def calibration(forecasts: pd.DataFrame, seed: int = 0) -> pd.DataFrame:
     """The parts of the claims of efficiency and encompassing. The paper's slopes are swapped."""
     flaw, weights = flaws(forecasts, "gumbel"), slopes(forecasts, [BENCHMARK, "gumbel"])
-    rows = {
+    rows: dict[str, tuple[pd.Series | pd.DataFrame, float]] = {
         "Gumbel’s mean error ÷ its root MSPE": (flaw["bias"], _BIAS),
         "Slope of outcomes on Gumbel": (flaw["slope"] + 1, _GUMBEL["mz_b1"]),
+        "The larger of the two flaws": (_either(flaw), CLAIMS["gumbel_efficient"].paper_value),
         "Weight on corrected HAR": (weights[BENCHMARK], _GUMBEL["enc_b2"]),
         "Weight on Gumbel": (weights["gumbel"], _GUMBEL["enc_b1"]),
     }
