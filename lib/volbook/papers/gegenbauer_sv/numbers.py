@@ -17,7 +17,7 @@ _LEVELS = ("mean", "sd", "w", "mu", "a", "regression_se", "c=2", "c=1")
 #: Each key quantity's table, row and column, and our table that shows it.
 _KEYS: dict[str, tuple[int, str, Any, str]] = {
     "GARCH’s persistence β": (3, "beta", "value", "garch"),
-    "Gegenbauer SV’s memory d": (5, "d", "value", "glmsv"),
+    "Gegenbauer SV’s memory d, wherever its cycle lies": (5, "d", "value", "glmsv"),
     "Gegenbauer SV’s frequency, radians a day": (5, "omega_g", "value", "glmsv"),
     "GARCH’s R² for squared returns, about zero": (6, "R2", "garch", "regressions"),
     "Gegenbauer SV’s R² for squared returns, about zero": (6, "R2", "glmsv", "regressions"),

@@ -74,7 +74,7 @@ def memory_tests(short: MemoryTest, long: MemoryTest, findings: Sequence[Finding
         "Likelihood ratio",
         "Its 5% point with no effect",
         "Chance of so large a ratio with no effect",
-        "Chance of so small a ratio in the paper’s model",
+        "Chance of so small a ratio in the paper’s yen model",
         "Power against that model",
     ]
     return pd.DataFrame(columns, rows)
@@ -107,8 +107,8 @@ class Beside:
 
     def comparison(self, losses: pd.DataFrame, refits: CycleInterval) -> None:
         """Keep the key quantities and the pairs. ``losses`` is Table 7 in Patton's order."""
-        # These two errors are the bootstrap's, which allow for the search.
-        self.ours[5].loc["omega_g|se"] = refits.frequencies.std()
+        # The bootstrap's error allows for the search. The frequency gets none: its estimates jump
+        # between peaks, and two standard deviations would make almost any two cycles agree.
         self.ours[5].loc["d|se"] = refits.memories.std()
         pairs = [pair for pair in self.pairs if (pair["table"] != "7").all()]
         if self.same_data:
