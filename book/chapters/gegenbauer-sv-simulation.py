@@ -136,7 +136,9 @@ show("rmse", "monte_carlo_rmse", "Root mean squared errors.", True)
 
 # %% [markdown]
 # The paper concludes that the biases are negligible with 2,048 days. We judge that in the two
-# designs with a cycle, where our bound on $d$ makes little difference.
+# designs with a cycle, where our bound on $d$ makes little difference. The paper sets no limit, and
+# ours is 0.05. Its own bias in $\phi$ in case 1 is beyond that, so a failure here disputes the word
+# "negligible", and need not mean that its table is wrong.
 
 # %% tags=["hide-input"]
 truth = pd.DataFrame({name: design.parameters for name, design in designs.items()}).T

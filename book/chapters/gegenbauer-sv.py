@@ -142,6 +142,13 @@ beside = Beside(page, paper.currency_of(data), same_data, f"{data.title}, {years
 their_period = 2 * np.pi / beside.paper(5).loc["omega_g", "value"]
 headline, cycle = on_forecasts[1], on_memory[1]
 verbs = {"holds": "holds", "fails": "fails", "inconclusive": "is inconclusive"}
+on_cycle = "The claim of a cycle {cycle}. {why} We take the paper’s faintest model, the yen’s."
+if cycle.verdict == "holds":
+    on_cycle = (
+        "The claim of a cycle holds, for one of {period:.1f} days"
+        + ("; " if paper.has_paper_length(fit) else ", but **that is not the paper’s cycle**: ")
+        + "the paper’s {currency} has one of {theirs:.1f} days. {why}"
+    )
 page.say(
     "**The answer.** "
     + (
@@ -150,7 +157,7 @@ page.say(
         if headline.estimate
         else "The model's forecasts could not be compared with GARCH's."
     )
-    + "\n\nThe claim of a cycle {cycle}. {why}{length}",
+    + f"\n\n{on_cycle}",
     verdict=verbs.get(headline.verdict),
     days=span.forecast_days,
     quantity=headline.claim.quantity,
@@ -158,10 +165,9 @@ page.say(
     learnt=learnt(headline, closeness),
     cycle=verbs[cycle.verdict],
     why=learnt(cycle, closeness),
-    length=f" The cycle lasts {fit.process.period:.1f} days; the paper’s "
-    f"{numbers.CURRENCIES[beside.currency]} has one of {their_period:.1f}."
-    if cycle.verdict == "holds"
-    else "",
+    period=fit.process.period,
+    currency=numbers.CURRENCIES[beside.currency],
+    theirs=their_period,
 )
 
 # %% [markdown]
@@ -368,7 +374,7 @@ page.figure(
     draw.profile(ratios, needed, interval.cutoff, printed),
     "profile",
     caption="The profile likelihood: the gain from putting the pole at each frequency instead of "
-    "zero. A real cycle should clear the solid line. The dotted line is the textbook threshold. "
+    "zero. A peak above the solid line is significant. The dotted line is the textbook threshold. "
     "The marks underneath are the frequencies that the data cannot rule out.",
     alt="A jagged line with hundreds of narrow peaks across frequencies from zero to pi, and two "
     "horizontal thresholds.",
@@ -405,7 +411,9 @@ page.say(
     count=len(inside),
     total=len(ratios),
     reach=f", from {inside.min():.3f} to {inside.max():.3f}" if len(inside) > 1 else "",
-    theirs=f"The paper’s {printed:.3f} is {placed} it." if same_data else "",
+    theirs=f"The paper’s {printed:.3f}, a cycle of {their_period:.1f} days, is {placed} it."
+    if same_data
+    else "",
 )
 
 # %% [markdown]
@@ -421,7 +429,8 @@ page.figure(
     draw.wandering_cycle(forecasts.details["glmsv_eta"]),
     "frequency_by_refit",
     caption="The fitted frequency through the forecast period. Neighbouring windows share nearly "
-    "all their days, so a jump means that two peaks were about equally high.",
+    "all their days, so staying put proves little, and a jump means that two peaks were about "
+    "equally high.",
     alt="Short horizontal segments that show the estimated frequency after each refit.",
 )
 
@@ -622,8 +631,9 @@ beside.backtests(backtests)
 #
 # Each claim is about a quantity. It *holds* if the data rule out no effect, and otherwise *fails* if
 # they rule out the paper's effect. If they rule out neither, it is *inconclusive*. The first two
-# claims have no valid interval, so their simulated tests do the ruling out. The value at risk must
-# be shown to lie within a margin: that no test rejects it is not enough.
+# claims have no valid interval, so their simulated tests do the ruling out. Those tests search every
+# frequency: one high ordinate can make both claims hold, however far it is from the paper's cycle.
+# The value at risk must be shown to lie within a margin: that no test rejects it is not enough.
 #
 # The rules were written after a first look at the paper's currencies, so they are not
 # preregistered; they are the same for every asset. The paper's other claim, that the estimator's
@@ -654,7 +664,8 @@ page.scorecard(scorecard(findings, replication, closeness), findings)
 # ## Would other choices change the verdict?
 #
 # We judge Gegenbauer SV against GARCH again: with half the window, with the other level for the
-# forecasts, with the other treatment of zero returns, by squared error, and on parts of the days.
+# forecasts, with and without an offset for zero returns, by squared error, and on parts of the days.
+# The next section explains the level and the offset.
 
 # %% tags=["once", "hide-input"]
 if headline.estimate:
@@ -802,7 +813,9 @@ for name, series in variants.items():
 page.table(
     pd.DataFrame(rows, ["Cycle, days", "Memory d", "Noise s.d.", "Ratio against η = 1"]).T,
     "zero_returns",
-    caption=f"The fit under each treatment. The window has {(sample == 0).sum()} zero returns.",
+    caption=f"The fit under each treatment. The window has {(sample == 0).sum()} zero returns. "
+    f"Significance at 5% took a ratio of {needed:.1f} with this run’s treatment; "
+    f"{sum(row[-1] > needed for row in rows.values())} of the three pass that.",
 )
 
 # %% [markdown] tags=["once"]

@@ -72,7 +72,7 @@
 
 - title: A real cycle should stay put
   figure: frequency_by_refit
-  text: Neighbouring windows share nearly all their days.
+  text: Neighbouring windows share nearly all their days, so staying put proves little.
 
 - title: Does the cycle help to forecast?
   figure: forecasts

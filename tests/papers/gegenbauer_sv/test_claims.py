@@ -68,6 +68,21 @@ def test_the_interval_of_the_violations_is_the_exact_binomial_one():
     np.testing.assert_allclose([e.value, e.low, e.high], expected, rtol=1e-6)
 
 
+@pytest.mark.parametrize("days", [250, 500, 1500])
+def test_the_power_of_the_value_at_risk_is_how_often_both_levels_let_it_hold(days):
+    def judged(common, rare):
+        return paper.judge_var(
+            pd.DataFrame({"5%": np.arange(days) < common, "1%": np.arange(days) < rare})
+        )
+
+    rates = paper.ADEQUATE_VAR.paper_value * np.array([0.05, 0.01])
+    draws = np.random.default_rng(0).random((100, days, 1)) < rates
+    findings = [judged(*counts) for counts in draws.sum(axis=1)]
+    held = np.mean([finding.verdict == "holds" for finding in findings])
+    assert findings[0].power == pytest.approx(held, abs=0.1)
+    assert judged(15, 1).power == judged(15, 14).power
+
+
 def test_only_ranked_models_are_compared():
     assert verdicts(lambda good, bad: {"garch": bad, "glmsv": good})[2] == "not applicable"
     assert verdicts(lambda good, bad: {"fiegarch": good, "glmsv": bad})[2] == "fails"
@@ -94,6 +109,16 @@ def test_a_strong_cycle_holds_where_it_is_and_fails_where_it_is_not():
     believed = paper.ratios_under(strong, 19)
     assert memory_verdicts(strong, believed) == ["holds"] * 2
     assert memory_verdicts(replace(strong, d=0.0), believed) == ["fails"] * 2
+
+
+def test_a_cycle_of_another_length_is_not_called_the_papers():
+    strong, draws = MemoryTest(50.0, np.nan, np.linspace(0, 9, 19), None), np.ones((2, 19))
+    for code in numbers.CURRENCIES:
+        theirs = numbers.paper_model(code)
+        for fit, other in ((theirs, False), (replace(theirs, eta=-0.59), True)):
+            for finding in paper.judge_memory(fit, strong, strong, draws):
+                assert finding.verdict == "holds"
+                assert ("not one of the paper’s" in finding.ours) == other
 
 
 def test_a_cycle_must_beat_the_draws_of_both_models_that_have_none():

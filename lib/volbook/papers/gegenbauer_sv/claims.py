@@ -1,9 +1,12 @@
 """The claims of Peiris, Asai and McAleer (2017), and the estimates that judge them."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from scipy import special
 
 from volbook._numeric import Floats
@@ -27,20 +30,22 @@ _RIVALS = {
 }
 _FEWEST_REPLICATIONS = 10
 _MOST_PAPER_DRAWS = 99
+#: The shortest and the longest cycle of Table 5, in whole days.
+_PAPER_CYCLES = (10, 22)
 _SIMULATED = (
     "is simulated under that fitted null and under the paper’s model of the yen, the faintest of "
     "its three, with the whole search repeated in each draw. No ordinary interval is valid."
 )
 _STATED = (
     "The paper’s QLIKE shows no gain for the yen, and has its arguments exchanged. We take 2% to "
-    "matter, about the least gain in its Table 6."
+    "matter, about the least gain in squared error in its Table 6."
 )
 
 LONG_MEMORY = Claim(
     "long_memory",
-    "The log variance has long memory.",
+    "The log variance has long memory, at some frequency.",
     f"The likelihood ratio against d = 0 {_SIMULATED}",
-    "d is 0.32 to 0.50, and significant",
+    "d is 0.32 to 0.50, and significant; the model that we test is the yen’s",
     quantity="The memory parameter d",
     no_effect=0,
     paper_value=0.3173,
@@ -49,10 +54,10 @@ LONG_MEMORY = Claim(
 )
 CYCLE = Claim(
     "cycle",
-    "The memory has a cycle: η is below 1.",
+    "The memory has some cycle, whether or not of the paper’s length.",
     f"The likelihood ratio against η = 1 {_SIMULATED} A model with d = 0 has no cycle either, "
     "so the ratio must also beat the draws of the test for long memory.",
-    "η is 0.80 to 0.96: cycles of 10 to 22 days",
+    "η is 0.80 to 0.96, or cycles of 10 to 22 days; the model that we test is the yen’s",
     quantity="The cosine η of the cycle’s frequency",
     no_effect=1,
     paper_value=0.8032,
@@ -111,7 +116,8 @@ ADEQUATE_VAR = Claim(
     "Its value at risk is violated about as often as it should be.",
     "Exact binomial intervals at 5% and 1%, which allow for taking the higher. The margin is a "
     "factor of two: the paper accepts 1.8 for the euro, and Basel’s yellow zone starts at 2. "
-    "The paper’s value is its three currencies’ rate at 1%.",
+    "Too few violations count against it only if both levels have too few. The paper’s value is "
+    "the mean of its three currencies at 1%.",
     "no test rejects; 1.0, 1.8 and 1.2 times the due violations at 1%",
     quantity="Violations over their due number, at the higher of the 5% and 1% levels,",
     margin=(0.5, 2),
@@ -170,11 +176,19 @@ def judge_memory(
     if paper is None:
         paper = ratios_under(paper_model("JPY", fit.days), len(short.draws), 0, fit.drop_pole)
     none = without_a_cycle(short, long)
-    cycle = f"a cycle of {fit.process.period:.1f} days" if fit.eta < 1 else "no cycle"
+    pole = "the best fit has no cycle"
+    if fit.eta < 1:
+        pole = f"the best fit has a cycle of {fit.process.period:.1f} days"
+        pole += "" if has_paper_length(fit) else ", which is not one of the paper’s"
     return [
-        LONG_MEMORY.judge(simulated(fit.d, short.statistic, short.draws, paper[0], fit.days)),
-        CYCLE.judge(simulated(fit.eta, long.statistic, none, paper[1], fit.days), cycle),
+        LONG_MEMORY.judge(simulated(fit.d, short.statistic, short.draws, paper[0], fit.days), pole),
+        CYCLE.judge(simulated(fit.eta, long.statistic, none, paper[1], fit.days), pole),
     ]
+
+
+def has_paper_length(fit: GLMSVFit) -> bool:
+    """Whether the fitted cycle lies in the range of the paper's three, to the nearest day."""
+    return _PAPER_CYCLES[0] - 0.5 <= fit.process.period <= _PAPER_CYCLES[1] + 0.5
 
 
 def judge_bias(bias: pd.DataFrame, se: pd.DataFrame, replications: int) -> Finding:
@@ -234,5 +248,27 @@ def _higher_rate(violations: pd.DataFrame) -> Estimate:
         value=float(daily.mean().max()),
         low=float(lows.max()),
         daily=daily,
+        inside=partial(_chance_inside, n),
         on=lambda keep: _higher_rate(violations[keep]),
     )
+
+
+def _chance_inside(days: int, truth: float, least: float, most: float) -> float:
+    """The power of :func:`_higher_rate`, if both levels are violated ``truth`` times too often."""
+    counts, rare, common = np.arange(days + 1), 1 - LEVELS["1%"], 1 - LEVELS["5%"]
+    chances = np.diff(special.bdtr(counts, days, truth * rare), prepend=0)
+    # A violation at 1% is one at 5% too. This is the chance of one at 5% on each other day.
+    further = truth * (common - rare) / (1 - truth * rare)
+
+    def at_most(allowed: Callable[[float], NDArray[np.bool_]]) -> float:
+        """The chance that both counts are allowed. Those of a level run from zero to some limit."""
+        k, limit = counts[allowed(rare) & allowed(common)], allowed(common).sum() - 1
+        return float(chances[k] @ special.bdtr(limit - k, days - k, further))
+
+    def below(due: float) -> NDArray[np.bool_]:
+        return special.bdtr(counts, days, most * due) < LEVEL
+
+    def not_above(due: float) -> NDArray[np.bool_]:
+        return special.bdtrc(counts - 1, days, least * due) >= LEVEL / len(LEVELS)
+
+    return at_most(below) - at_most(lambda due: below(due) & not_above(due))
