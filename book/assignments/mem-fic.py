@@ -68,7 +68,8 @@ from volbook.replication.claims import written
 from volbook.replication.intervals import ratio_of
 
 richer = x.assign(month=y.rolling(22, min_periods=1).mean())
-enlarged = select_submodels(fit_submodels(y, richer, window=window, forecast_days=days))
+refits = fit_submodels(y, richer, window=window, forecast_days=days, bounded=bounded)
+enlarged = select_submodels(refits)
 answer_5 = 100 * enlarged.inclusion("aic_avg")["month"].mean()
 errors = [(s.forecast()["aic_avg"] - y[study.dates]) ** 2 for s in (enlarged, selection)]
 page.say(
