@@ -109,18 +109,31 @@ rmspe = np.sqrt(squares.mean())
 own_stock, closeness = numbers.stock_of(data.name), paper.data_class(data.name, study.dates)
 findings = paper.judge_study(study, own_stock)
 on_var, on_errors = findings[:2]
+other_end = "narrow" if information_at == "wide" else "wide"
+other_way = "averaged" if summed_information else "summed"
+changes = {
+    f"derivatives at the {other_end} fit": {"information_at": other_end},
+    f"information {other_way}": {"summed_information": not summed_information},
+}
+reread = {
+    name: paper.judge_study(
+        study.with_selection(select_submodels(fits, **options | change)), own_stock
+    )
+    for name, change in changes.items()
+}
 verbs = {"holds": "holds", "fails": "fails", "inconclusive": "is left open"}
 often = selection.inclusion("aic").mean().loc[lambda share: share > 0.75].index
 page.say(
     "**The answer for {name}.** The paper's main claim, that the FIC gives a better value at risk "
     "(a limit on tomorrow's loss), {verdict}. Over {days:,} days the FIC's limit costs {var} times "
     "as much as that of the *narrow* model, which uses no variables. {lesson} Intervals are at "
-    "90%, and the verdict is on one reading of the paper: its tables suggest another.",
+    "90%. Under two other readings of the FIC, explained below, the claim {other}.",
     name=data.title,
     verdict=verbs[on_var.verdict],
     days=days,
     var=on_var.ours,
-    lesson=learnt(on_var, closeness).replace("Rules out", "It rules out"),
+    lesson=learnt(on_var, closeness).replace("Rules out", "The interval rules out"),
+    other=" or ".join(dict.fromkeys(verbs[again[0].verdict] for again in reread.values())),
 )
 page.say(
     "The squared error from choosing variables by the FIC is {errors} times the narrow model's, so "
@@ -466,10 +479,10 @@ tables.windows(by_window, common_days, other_windows)
 # ## Which regressors help?
 #
 # The paper names three: leverage, the range and, for two of its stocks, the overnight return. Its
-# evidence is how often AIC selects them. But consecutive windows share all but a day, so 500 choices
-# are little more than one. Each day's forecast error is new evidence, so we ask those. Forecast
-# without a regressor, and then with it. If it carries information, the change points towards what
-# happened: it is correlated with the first forecast's error {cite:p}`clark2007`.
+# evidence is how often AIC and BIC select them. But consecutive windows share all but a day, so 500
+# choices are little more than one. Each day's forecast error is new evidence, so we use the errors.
+# Forecast without a regressor, and then with it. If it carries information, the change points
+# towards what happened: it is correlated with the first forecast's error {cite:p}`clark2007`.
 
 # %% tags=["hide-input", "result"]
 evidence.regressor_information(tables, wide)
@@ -477,8 +490,9 @@ evidence.regressor_information(tables, wide)
 # %% [markdown]
 # The paper also finds that the best regressors differ by stock, since AIC's choices do. Choices
 # would differ by luck alone, though. If the difference is real, an asset should forecast better
-# with its own choice than with one borrowed from another stock. One asset can say no more than
-# that. A batch of several also tests whether their coefficients differ.
+# with its own choice than with one borrowed from another stock. That is a weak test, since a choice
+# that is poor for every stock would lose too. A batch of several assets also tests whether their
+# coefficients differ.
 
 # %% tags=["hide-input", "result"]
 evidence.borrowed_regressors(tables, own_stock)
@@ -568,10 +582,10 @@ tables.var_losses(steps.var_losses(study))
 # ## The scorecard
 #
 # Each claim is about one quantity, which we estimate with a 90% interval. It *holds* if the interval
-# rules out no effect. Otherwise it *fails* if the interval rules out the paper's effect, and is
-# *inconclusive* if not. The last claim needs its whole interval inside a margin. The paper tests
-# few of its claims, and some have no number, so we often state the smallest effect that would
-# matter. We wrote the rules after a first look at the data, so they are not preregistered.
+# rules out no effect, on the claimed side. Otherwise it *fails* if the interval rules out the paper's
+# effect, and is *inconclusive* if not. The last claim needs its whole interval inside a margin. The
+# paper tests few of its claims, and some have no number, so we often state the smallest effect that
+# would matter. We wrote the rules after a first look at the data, so they are not preregistered.
 
 # %% tags=["hide-input", "result"]
 as_in_paper = not (overnight or bounded) and focus == "level" and set(variables) == set(NAMES)
@@ -580,17 +594,19 @@ page.scorecard(scorecard(findings, replication, closeness), findings)
 compared = numbers.comparisons(own_stock, wide, tables.shown) if closeness == "close" else []
 page.comparison(*evidence.key_quantities(tables, wide), *compared)
 
-if not summed_information:
-    summed = select_submodels(fits, **{**options, "summed_information": True})
-    again = paper.judge_study(study.with_selection(summed), own_stock)
+page.say(
+    "These verdicts are on one reading of the FIC (see below). The paper's theory takes its "
+    "derivatives at the narrow model, and its tables look as if the information had been summed."
+)
+for name, again in reread.items():
     changed = [
         f"“{new.claim.statement}” ({new.verdict})"
         for old, new in zip(findings, again, strict=True)
         if new.verdict != old.verdict
     ]
     page.say(
-        "These verdicts are on our reading of the FIC. The paper's tables look more like a variant "
-        "with the “information summed” (see below), under which {changed}.",
+        "With the {name}, {changed}.",
+        name=name,
         changed=f"these change: {'; '.join(changed)}" if changed else "no verdict changes",
     )
 
@@ -598,8 +614,8 @@ if not summed_information:
 # ### What the main verdict turns on
 #
 # We chose a loss, a reading of the FIC, a window and a measure, and each could have been another.
-# The next section explains the two readings of the loss and of the FIC. Here is the claim about
-# the VaR under every combination, each held to the same gain of 1.5%.
+# The next section explains the readings of the loss and of the FIC. Here is the claim about the VaR
+# under every combination, each held to the same gain of 1.5%.
 
 # %% tags=["once", "hide-input"]
 from volbook.display.forks import show_forks
@@ -659,10 +675,10 @@ tables.loss_readings()
 # VaR that is always a little too low wins the sign test.
 
 # %% tags=["hide-input"]
-p = numbers.paper_table(10, "GE")[["VaR99_DM_p", "VaR95_DM_p"]].query("VaR99_DM_p > 0.1")
+p = numbers.paper_table(10, "GE")[["VaR99_DM_p", "VaR95_DM_p"]].dropna()
 page.say(
-    "For GE, {same} of the paper's {count} insignificant p-values are the same to three decimals at "
-    "99% and at 95%. Our guess is that they come from a sign test.",
+    "For GE, {same} of the paper's {count} p-values are the same to three decimals at 99% and at "
+    "95%. Our guess is that they come from a sign test; the paper does not say.",
     same=int((p["VaR99_DM_p"] == p["VaR95_DM_p"]).sum()),
     count=len(p),
 )
@@ -677,7 +693,6 @@ page.say(
 # last row belongs to the next point.
 
 # %% tags=["hide-input", "result"]
-other_end = "narrow" if information_at == "wide" else "wide"
 readings = {
     "As in this run": options,
     f"Derivatives at the {other_end} fit": {**options, "information_at": other_end},

@@ -107,11 +107,19 @@ def test_a_missing_regressor_or_a_proxy_is_not_judged(study):
     assert skipped(closes) == {"range", "overnight", *choosing}
 
 
+def test_a_regressor_that_the_paper_does_not_find_for_a_stock_is_marked(study):
+    def marked(stock):
+        return [f.claim.name for f in paper.judge_study(study, stock) if "AIC" in f.ours]
+
+    assert [marked(stock) for stock in ("AXP", "GE", None)] == [["overnight"], [], []]
+
+
 def test_the_forks_start_from_the_scorecard_and_each_choice_moves_the_estimate(study):
-    asset, options = volbook.load("nasdaq", start="2016-01-01"), {"summed_information": False}
+    asset = volbook.load("nasdaq", start="2016-01-01")
+    options = {"summed_information": False, "information_at": "wide"}
     found = var_forks(asset, study, [500, 5000], options, overnight=False, zeros="floor")
     assert found.findings[found.base].ours == paper.judge_study(study)[0].ours
-    assert [len(each) for each in found.choices.values()] == [3, 2, 2, 3, 4]
+    assert [len(each) for each in found.choices.values()] == [3, 3, 2, 3, 4]
     assert found.table.query("Days == 'All'")["estimate"].is_unique
 
 

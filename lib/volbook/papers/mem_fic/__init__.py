@@ -9,7 +9,7 @@ CHAPTER = "mem-fic"
 
 _DATA = (
     "The paper's realized volatility is its authors' own, made from trade records that are not "
-    "free. A series from another source differs a little."
+    "free. A series from another source, or of another measure, must differ."
 )
 # Tables 8 to 10 count days, and for MCD and WMT only the daily bars have as many as the paper.
 _EVERY_DAY = "-daily"
@@ -36,9 +36,10 @@ _EXHIBITS = (
         "How often each regressor is included",
         ("tables/inclusion", "figures/choices", "tables/fic_readings"),
         "6",
-        "The printed FIC selects far fewer regressors than the paper reports. Summing the "
-        "information over the days, in place of averaging it, gives shares like the paper's; that "
-        "this is what happened is a guess.",
+        "Our FIC, with its derivatives at the wide fit, selects far fewer regressors than the "
+        "paper reports. At the narrow fit it tends to select more. Summing the information over "
+        "the days, in place of averaging it, gives shares like the paper's; that this is what "
+        "happened is a guess.",
     ),
     Exhibit.of_table(7, "Standardised returns", "standardised_returns", _DATA),
     Exhibit.of_table(8, "In-sample VaR coverage", "in_sample_coverage", _DATA, prefer=_EVERY_DAY),
@@ -73,8 +74,9 @@ PAPER = Paper(
     question="Do predictors chosen for the task give a better risk limit?",
     sample="five-minute realized volatility of American Express, General Electric, McDonald’s "
     "and Walmart, 2001 to 2005, forecast in the last two years",
-    remark="We follow the paper’s printed formulas. Its tables look more like another reading of "
-    "the loss, and of the FIC, which then selects far more regressors. The chapter tries both.",
+    remark="The paper does not say how it estimates the FIC’s derivatives. We use the wide fit; "
+    "the narrow one, at which its theory takes them, can change a verdict. Its tables suggest yet "
+    "another reading of the FIC, and one of the loss. The chapter tries them all.",
     digest=_digest,
     digest_file="coefficients.csv",
     effort=1,

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from volbook.papers.mem_fic import estimates
-from volbook.papers.mem_fic.numbers import stock_of
+from volbook.papers.mem_fic.numbers import chosen_sets, stock_of
 from volbook.papers.mem_fic.study import Study
 from volbook.replication.claims import Claim, Data, Finding, Verdict
 from volbook.replication.intervals import Estimate, ratio_of
@@ -62,7 +62,8 @@ CLAIMS = (
         "averaging",
         "Averaging submodels forecasts better than selecting one",
         "Mean squared errors, over the four criteria. The paper shows no gain for WMT, so we take "
-        "its mean over the four stocks.",
+        "its mean over the four stocks. By default we rescale the FIC's weights, since the printed "
+        "ones depend on the unit.",
         "lower RMSPE in 14 of 16 cases, ratios of 0.993 to 1.000; not tested",
         quantity="The squared error of averaging over that of selecting",
         no_effect=1,
@@ -167,8 +168,11 @@ def judge_study(study: Study, stock: str | None = None) -> list[Finding]:
         "averaging": estimates.averaging(squares),
         "var_adequate": estimates.violations(study.returns, var["fic_mse"]),
     }
+    notes = {}
     for name in ("leverage", "range", "overnight"):
         found[name] = estimates.information_in(study, name)
+        if stock and name not in chosen_sets()[stock]:
+            notes[name] = f"for {stock} the paper’s AIC leaves it out on most days"
     if study.used.sum(axis=1).median() > 1:
         held, apart = estimates.shares_held(study), estimates.distances(study.forecasts)
         window = study.selection.submodels.window
@@ -177,7 +181,7 @@ def judge_study(study: Study, stock: str | None = None) -> list[Finding]:
     if (borrowed := estimates.borrowed_errors(study, stock)) is not None:
         found["regressors_differ"] = estimates.own_against_borrowed(squares["aic"], borrowed)
     return [
-        claim.judge(estimate)
+        claim.judge(estimate, notes.get(name, ""))
         if (estimate := found.get(name))
         else claim.finding(_LACKING.get(name, "absent, or only a proxy"), Verdict.NOT_APPLICABLE)
         for name, claim in (CLAIM | {"fic_var_loss": headline(study.sign_slip)}).items()

@@ -20,6 +20,9 @@ from volbook.replication.forks import Forks, forks
 from volbook.replication.intervals import Estimate, ratio_of
 from volbook.workflows.preparation import FEWEST_FORECASTS
 
+#: Whether the FIC's information is summed, and the fit at which it is taken.
+_Reading = tuple[bool, str]
+
 
 def _measures(asset: Asset, own: Daily, overnight: bool, zeros: str) -> dict[str, Daily]:
     """The run's measure, the same with the night or without, and a cruder one, if they differ."""
@@ -69,10 +72,11 @@ def var_forks(
             bounded=own.bounded,
         )
 
-    def estimate(slip: bool | None, summed: bool, window: int, measure: str) -> Estimate | None:
+    def estimate(slip: bool | None, fic: _Reading, window: int, measure: str) -> Estimate | None:
         if (fits := fitted(window, measure)) is None:
             return None
-        selection = select_submodels(fits, **{**options, "summed_information": summed})
+        reading = {**options, "summed_information": fic[0], "information_at": fic[1]}
+        selection = select_submodels(fits, **reading)
         other = replace(study, daily=measures[measure], selection=selection)
         if slip is None:
             var = selection.value_at_risk(0.99)
@@ -82,10 +86,13 @@ def var_forks(
         return ratio_of(losses["fic_mse"], losses["base"])
 
     losses = {False: "Firm’s, as defined", True: "Firm’s, sign slipped", None: "Quantile"}
-    summed = bool(options["summed_information"])
+    summed, at = bool(options["summed_information"]), options["information_at"]
+    readings = [(summed, at), (summed, "narrow" if at == "wide" else "wide"), (not summed, at)]
     choices: dict[str, dict[str, Any]] = {
         "Loss": {losses[slip]: slip for slip in (bool(study.sign_slip), *losses)},
-        "FIC’s information": {"Summed" if s else "Averaged": s for s in (summed, not summed)},
+        "FIC’s information": {
+            f"{'Summed' if s else 'Averaged'}, {fit} fit": (s, fit) for s, fit in readings
+        },
         "Window": {f"{days:,} days": days for days in (own.window, *windows)},
         "Measure": {name: name for name in measures},
     }
