@@ -19,3 +19,13 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
 def anchor(kind: str, name: str) -> str:
     """The HTML id of a figure, a table or a claim."""
     return f"{kind}-{re.sub(r'[^a-z0-9]+', '-', name.lower())}"
+
+
+def listing(items: Iterable[str]) -> str:
+    """Items joined as in a sentence.
+
+    >>> listing(["yen", "euro", "pound"])
+    'yen, euro and pound'
+    """
+    *most, last = list(items) or ["none"]
+    return f"{', '.join(most)} and {last}" if most else last

@@ -68,6 +68,15 @@ def test_estimates_with_no_daily_values_are_not_pooled(tmp_path):
     assert "it varies" in answer_html(pool) and "holds in 1 and fails in 1" in answer_html(pool)
 
 
+def test_an_answer_says_how_it_fares_along_the_forks(tmp_path):
+    forks = pd.DataFrame({"verdict": ["fails", "inconclusive", "inconclusive"]})
+    make_run(tmp_path, "copula-rv", "a", gain(-1), forks=forks)
+    (pool,) = pools(read_runs(tmp_path))
+    assert "Of 3 ways to judge a, the claim fails in 1 and is inconclusive in 2" in answer_html(
+        pool
+    )
+
+
 def test_pooling_respects_shared_days():
     assert list(too_often(error_rates([POOLING], 40))["claim"]) == ["apart"]
 

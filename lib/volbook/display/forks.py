@@ -1,7 +1,6 @@
 """A specification curve, and the menus with which a reader walks along it."""
 
 import math
-from collections import Counter
 from html import escape
 
 import numpy as np
@@ -12,13 +11,11 @@ from volbook.display.evidence import Axis
 from volbook.display.page import Page
 from volbook.display.style import PALETTE, subplots
 from volbook.display.tables import anchor, verdict_badge
-from volbook.display.text import listing
 from volbook.replication.claims import Claim
 from volbook.replication.forks import Forks
-from volbook.replication.learnt import learnt
+from volbook.replication.learnt import VERBS, learnt, tally
 
 _COLOURS = {"holds": PALETTE["green"], "inconclusive": PALETTE["grey"], "fails": PALETTE["red"]}
-_VERBS = {"holds": "holds", "inconclusive": "is inconclusive", "fails": "fails"}
 
 # It finds its parts from the menu and not by id, so that copies on one page cannot collide.
 _CHOOSE = (
@@ -35,8 +32,7 @@ def show_forks(page: Page, forks: Forks, name: str = "forks") -> None:
     if len(forks.findings) < 2:
         page.say("These data leave no other way to judge the claim.")
         return
-    counts = Counter(str(each.verdict) for each in forks.findings.values())
-    tally = listing(f"{verb} in {counts[v]}" for v, verb in _VERBS.items() if counts[v])
+    counts = tally(each.verdict for each in forks.findings.values())
     turns = forks.decisive()
     page.say(
         "Of {n} ways to judge it, the claim {tally}. The way we chose, it {own}. "
@@ -46,10 +42,10 @@ def show_forks(page: Page, forks: Forks, name: str = "forks") -> None:
             else "No one choice changes that."
         ),
         n=len(forks.findings),
-        tally=tally,
-        own=_VERBS[own.verdict],
+        tally=counts,
+        own=VERBS[own.verdict],
         turns="; ".join(
-            f"{choice}: {option} (it {_VERBS[f.verdict]})" for choice, option, f in turns
+            f"{choice}: {option} (it {VERBS[f.verdict]})" for choice, option, f in turns
         ),
     )
     page.figure(
@@ -59,7 +55,7 @@ def show_forks(page: Page, forks: Forks, name: str = "forks") -> None:
         "choices, in rising order, with any 90% interval. The dots below show each one’s choices, "
         "and the ring marks ours.",
         alt=f"{len(forks.findings)} estimates in rising order, above a grid of the choices behind "
-        f"them. The claim {tally}.",
+        f"them. The claim {counts}.",
     )
     page.html(_menus(forks, name), "Menus that show the estimate for any combination of choices.")
     page.table(forks.table, name, caption="Every combination, as a table", fold=True)

@@ -2,13 +2,13 @@
 
 import re
 import string
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from volbook._words import counted as counted
+from volbook._words import listing as listing
 
 _MARKUP = re.compile(r"[\\`*_{}\[\]<>#|~&$!:@^]")
 _FORMULA = re.compile(r"\s*[=+\-@\t\r]")
@@ -31,16 +31,6 @@ class _Escaping(string.Formatter):
 def fill(template: str, **values: Any) -> str:
     """``template.format(**values)``, where the template is Markdown and the values are text."""
     return _Escaping().format(template, **values) if values else template
-
-
-def listing(items: Iterable[str]) -> str:
-    """Items joined as in a sentence.
-
-    >>> listing(["yen", "euro", "pound"])
-    'yen, euro and pound'
-    """
-    *most, last = list(items) or ["none"]
-    return f"{', '.join(most)} and {last}" if most else last
 
 
 def inert(value: Any) -> Any:

@@ -173,10 +173,9 @@ def figures(e: Estimate, *values: float, claim: Claim | None = None) -> list[str
     fewest = 2 if abs(e.value) < 5 else int(abs(e.value) < 50)
     decimals = min(max(-math.floor(math.log10(width / 5)), fewest), 5)
     marks = (claim.no_effect, claim.paper_value, *(claim.margin or ())) if claim else ()
-    if any(
-        x != m and round(x, decimals) == round(m, decimals) for x in (e.low, e.high) for m in marks
-    ):
-        decimals += 1
+    gaps = [(x, mark) for x in (e.low, e.high) for mark in marks if x != mark]
+    for _ in range(2):
+        decimals += any(round(x, decimals) == round(mark, decimals) for x, mark in gaps)
     return [f"{x:z,.{decimals}f}".replace("-", "−") for x in values]
 
 

@@ -1,10 +1,14 @@
 """What a finding tells, and what it rests on, in sentences."""
 
 import math
+from collections import Counter
+from collections.abc import Iterable
 
+from volbook._words import listing
 from volbook.replication.claims import Claim, Finding, Verdict, figures
 from volbook.replication.intervals import Estimate
 
+VERBS = {"holds": "holds", "fails": "fails", "inconclusive": "is inconclusive"}
 _CENTURY = 25_000
 
 
@@ -41,6 +45,16 @@ def learnt(finding: Finding, data: str) -> str:
     return f"Rules out no effect{f'; the effect is {against} the paper’s' if against else ''}."
 
 
+def tally(verdicts: Iterable[str]) -> str:
+    """How often a claim got each verdict.
+
+    >>> tally(["fails", "holds", "fails"])
+    'holds in 1 and fails in 2'
+    """
+    counts = Counter(verdicts)
+    return listing(f"{verb} in {counts[v]:,}" for v, verb in VERBS.items() if counts[v])
+
+
 def to_settle(finding: Finding) -> str:
     """How many days an open claim would need."""
     e, needed = finding.estimate, finding.days_needed
@@ -60,7 +74,7 @@ def fragility(finding: Finding) -> str:
     month, other = left_out[0], finding.claim.judge(left_out[1])
     if other.verdict is finding.verdict:
         return ""
-    outcome = "is inconclusive" if other.verdict is Verdict.INCONCLUSIVE else other.verdict
+    outcome = VERBS[other.verdict]
     return f"It turns on {month.strftime('%B %Y')}: without that month it {outcome}, {other.ours}."
 
 
@@ -70,9 +84,10 @@ def criterion(claim: Claim) -> str:
         return f"Holds if the interval is inside {region(claim)}, and fails if it is outside."
     if math.isnan(claim.no_effect):
         return ""
+    side = "below" if claim.paper_value < claim.no_effect else "above"
     return (
-        f"Holds if {plain(claim.no_effect)}, which is no effect, is ruled out. "
-        f"Otherwise fails if {yardstick(claim)} is."
+        f"Holds if it is shown to be {side} {plain(claim.no_effect)}, which is no effect. "
+        f"Otherwise fails if {yardstick(claim)} is ruled out."
     )
 
 

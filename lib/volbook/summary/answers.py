@@ -1,7 +1,6 @@
 """Pooled evidence as a reader meets it: a plain answer, and a forest plot a claim."""
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 from html import escape
 from pathlib import Path
@@ -10,8 +9,9 @@ from volbook.display.evidence import Line, forest_html
 from volbook.display.tables import anchor, scrolling, style_element, verdict_badge
 from volbook.display.text import counted, listing
 from volbook.papers import paper_of
-from volbook.replication.claims import DATA, VERDICTS, Finding, Verdict, figures, written
-from volbook.replication.learnt import criterion, learnt, plain, region, to_settle
+from volbook.replication.claims import DATA, Finding, Verdict, figures, written
+from volbook.replication.learnt import criterion, learnt, plain, region, tally, to_settle
+from volbook.replication.runs import read_table
 from volbook.summary.pooling import Group, Member, Pool, span
 
 _WHERE = {
@@ -46,7 +46,20 @@ def answer_html(pool: Pool) -> str:
         where = _WHERE[group.data] if paper_of(pool.chapter).source else "On these data"
         word, rest = _answer(group, pool, first=i == 0)
         parts.append(f"<p><b>{where}: {word}.</b> {escape(rest)}</p>")
-    return "".join(parts)
+    return "".join(parts) + _forks_html(pool)
+
+
+def _forks_html(pool: Pool) -> str:
+    """What the lesson's specification curve says of a chapter's leading claim."""
+    members = (member for group in pool.groups for member in group.members)
+    for run in (m.run for m in members if pool.claim.name == paper_of(pool.chapter).headline):
+        if (path := run.folder / "tables" / "forks.csv").is_file():
+            found = read_table(path, ["verdict"])["verdict"]
+            ways = f"{len(found)} ways to judge {escape(run.record['title'])}"
+            if run.record.get("lesson") and run.address:
+                ways = f'<a href="{escape(run.address)}#{anchor("figure", "forks")}">{ways}</a>'
+            return f"<p>Of {ways}, the claim {tally(found)}.</p>"
+    return ""
 
 
 def totals_html(pool: Pool, address: str) -> str:
@@ -135,9 +148,7 @@ def _size(group: Group) -> str:
 
 
 def _counts(group: Group) -> str:
-    counts = Counter(str(member.finding.verdict) for member in group.counted)
-    verbs = zip(VERDICTS, ("holds", "fails", "is inconclusive"), strict=False)
-    return listing(f"{verb} in {counts[verdict]}" for verdict, verb in verbs if counts[verdict])
+    return tally(member.finding.verdict for member in group.counted)
 
 
 def _range(group: Group, quantity: str) -> str:
