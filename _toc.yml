@@ -22,7 +22,7 @@ parts:
       - file: book/chapters/horse-race
       - file: book/findings
       - file: book/paper-against-replication
-      - file: book/error-rates
+      - file: book/chapters/error-rates
   - caption: Teaching
     chapters:
       - file: book/instructors

@@ -31,7 +31,7 @@ show.summary(page, found)
 # %% [markdown]
 # ## How to read the evidence
 #
-# Every claim is about a quantity, and [one rule](error-rates.py) turns its 90% interval into a
+# Every claim is about a quantity, and [one rule](chapters/error-rates.py) turns its 90% interval into a
 # verdict. A {term}`forest plot` stacks the runs' intervals on one scale. Thirty weak tests can make one
 # strong answer, so its last line pools them. Each name leads to that run's evidence.
 

@@ -39,7 +39,7 @@ front.found(page, read_runs(runs_folder()))
 # %% [markdown]
 # [Which findings travel?](findings.py) has every claim on every asset.
 # [Paper against replication](paper-against-replication.py) sets our numbers beside the published
-# ones. [How often is a verdict wrong?](error-rates.py) gives the rule, and tries it by simulation.
+# ones. [How often is a verdict wrong?](chapters/error-rates.py) gives the rule, and tries it by simulation.
 
 # %% tags=["remove-input"]
 forecasts = rolling_forecast(HAR(), prepare(volbook.load("sp500")).table).table

@@ -184,7 +184,7 @@ horse-race:
     - wmt-rv
 
 pages:
-  error-rates:
+  chapters/error-rates:
     core: {samples: 100}
     full: {samples: 1000}
   chapters/gegenbauer-sv-simulation:

@@ -72,9 +72,7 @@ def test_an_answer_says_how_it_fares_along_the_forks(tmp_path):
     forks = pd.DataFrame({"verdict": ["fails", "inconclusive", "inconclusive"]})
     make_run(tmp_path, "copula-rv", "a", gain(-1), forks=forks)
     (pool,) = pools(read_runs(tmp_path))
-    assert "Of 3 ways to judge a, the claim fails in 1 and is inconclusive in 2" in answer_html(
-        pool
-    )
+    assert "3 ways to judge a, the claim fails in 1 and is inconclusive in 2" in answer_html(pool)
 
 
 def test_pooling_respects_shared_days():

@@ -77,7 +77,7 @@ show.by_chapter(page, rates)
 # %% [markdown]
 # ## Pooling
 #
-# [The findings](findings.py) pool many assets by resampling the same dates for all. Treating them as
+# [The findings](../findings.py) pool many assets by resampling the same dates for all. Treating them as
 # independent would give a shorter interval, and this is its price.
 
 # %% tags=["remove-input"]
