@@ -32,8 +32,17 @@ def test_the_claims_carry_the_papers_numbers():
     assert [c.paper_value for c in expected] == pytest.approx(list(expected.values()), rel=0.01)
     errors = (table["static_nu_se"] / table["static_nu"] ** 2)[["1h", "1d"]]
     assert claims.HORIZON.paper_se == pytest.approx(np.hypot(*errors), rel=0.01)
-    assert claims.MOVES.paper_se == pytest.approx(200 * np.sqrt(gain["1d"] + 4) / n, rel=0.01)
+    shortfall = estimates._shortfalls(n)["gain"]
+    assert claims.MOVES.paper_se == pytest.approx(shortfall / 1.645, rel=0.25)
     assert [c.name for c in claims.CLAIMS if c.paper == "not tested"] == ["dynamics_improve_var"]
+
+
+def test_the_parts_of_an_estimate_keep_its_blocks():
+    returns = pd.DataFrame(np.random.default_rng(0).normal(size=(2000, 2)), days(2000))
+    whole = estimates.stylised_signs(returns)
+    parts = estimates.parts_of(whole).values()
+    assert {part.block for part in parts} == {whole.block} == {100}
+    assert min(part.low for part in parts) == pytest.approx(whole.low)
 
 
 def test_the_printed_recursion_has_no_positive_resting_point():

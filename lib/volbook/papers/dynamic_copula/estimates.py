@@ -121,8 +121,10 @@ def jump_test(
 
 def parts_of(estimate: Estimate | None) -> Mapping[str, Estimate]:
     """The estimates of which this one is the least, each with an interval of its own."""
-    daily = pd.DataFrame() if estimate is None or estimate.daily is None else estimate.daily
-    return {name: mean_of(column) for name, column in daily.items()}
+    if estimate is None or estimate.daily is None:
+        return {}
+    horizon = estimate.block // 4  # which gives the same blocks
+    return {name: mean_of(column, horizon=horizon) for name, column in estimate.daily.items()}
 
 
 @lru_cache(maxsize=2)

@@ -20,6 +20,7 @@ from volbook.replication.intervals import Estimate, share_of
 from volbook.replication.published import published
 
 _ENDS = ["Estimate", "From", "To"]
+_LEAST = "The scorecard takes the least, and its upper end allows for that choice."
 
 
 def stylised_signs(page: Page, pair: Pair, finding: Finding) -> None:
@@ -36,7 +37,7 @@ def stylised_signs(page: Page, pair: Pair, finding: Finding) -> None:
         caption=f"How strong the two facts are at {FREQUENCY_NAMES[pair.coarsest]}, with 90% "
         "intervals. Heavy tails: the share by which the standard deviation exceeds that of a "
         f"normal with the same mean size. Clustering: the mean of {estimates.LAGS} "
-        "autocorrelations of the sizes’ ranks.",
+        f"autocorrelations of the sizes’ ranks. {_LEAST}",
         formats="z.3f",
         fold=True,
     )
@@ -53,7 +54,7 @@ def student_lead(page: Page, pair: Pair, finding: Finding) -> None:
         pd.DataFrame(rows, [*_ENDS, "Paper"]).T.sort_values("Estimate").rename_axis("Rival"),
         "student_lead",
         caption="The Student copula’s lead in AIC per 100 returns, with 90% intervals, averaged "
-        f"over the frequencies that we have. {samples(pair)}",
+        f"over the frequencies that we have. {_LEAST} {samples(pair)}",
         formats="z.2f",
         fold=True,
     )
@@ -78,7 +79,8 @@ def dynamic_gain(page: Page, pair: Pair, fits: Mapping[str, Fitted], thin: Findi
     page.table(
         pd.DataFrame(rows, columns).T.rename_axis("Returns"),
         "dynamic_gain",
-        caption=f"What letting the correlation move is worth, with 90% intervals. {samples(pair)}",
+        caption="What letting the correlation move is worth, with 90% intervals. Our fall in 1/ν "
+        f"is less 4/n, for the two added parameters. {samples(pair)}",
         formats=groups,
     )
 
@@ -95,7 +97,7 @@ def horizon(page: Page, pair: Pair, finding: Finding) -> None:
         pd.DataFrame(rows, [*_ENDS, "Paper"]).T.rename_axis("Correlation"),
         "horizon",
         caption=f"The fall in 1/ν from {FREQUENCY_NAMES[finest]} to 1 day, with 90% intervals. "
-        f"Above zero, the joint tails thin as the horizon grows. {samples(pair)}",
+        f"Above zero, the joint tails thin as the horizon grows. {_LEAST} {samples(pair)}",
         formats="z.3f",
     )
 
@@ -114,8 +116,10 @@ def break_tests(page: Page, pair: Pair, breaks: Finding, jumps: Finding) -> None
     page.table(
         pd.DataFrame(rows, pd.MultiIndex.from_tuples(columns)).T.rename_axis("Statistic"),
         "break_tests",
-        caption="The search against simulated histories. For the ratio, “no break” is a constant "
-        f"correlation. For the lead in AIC it is the fitted recursion. {samples(pair)}",
+        caption="How often simulated histories give a statistic as large as ours when they have no "
+        "break, and as small when they have the paper’s five regimes. For the ratio, which holds ν "
+        "fixed, “no break” is a constant correlation. For the lead in AIC it is the fitted "
+        f"recursion. {samples(pair)}",
         formats=formats,
     )
 

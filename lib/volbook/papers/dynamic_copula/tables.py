@@ -50,7 +50,8 @@ def samples(pair: Pair | None) -> str:
     ours = "this page’s pair"
     if pair:
         days = pair.returns[pair.coarsest].index
-        ours = f"{' and '.join(pair.names)}, {days[0].year}–{days[-1].year}"
+        years = "–".join(dict.fromkeys(days[[0, -1]].strftime("%Y")))
+        ours = f"{' and '.join(pair.names)}, {years}"
     return f"Ours: {ours}. Paper: the mark and the yen, Olsen’s quotes, 1986–1998."
 
 
@@ -294,8 +295,10 @@ def three_models(
         index=pd.Index([*_frequencies(breaks), "Paper: 1 day"], name="Returns"),
         columns=["Constant", "Dynamic", "Breaks", "Breaks, counting dates", "Breaks found"],
     )
-    caption = "AIC of the three Student copulas; lower is better. The paper does not count dates."
-    caption += f" {samples(pair)}"
+    caption = (
+        "AIC of the three Student copulas; lower is better. The paper does not say whether it "
+        f"counts dates: we assume not, and add them. {samples(pair)}"
+    )
     formats = dict.fromkeys(table.columns[:4], ",.1f")
     page.table(table, "three_models", caption=caption, formats=formats)
 
