@@ -106,9 +106,10 @@ a, b = (select_margin(both[side], max_order) for side in both)
 early = estimates.Fitted.of(both.index, *to_uniforms((a, b), uniforms), a.residuals * b.residuals)
 answer = paper.MOVES.judge(estimates.dynamic_gain(early))
 page.say(
-    "**The answer here.** As one number, the correlation of {names} is {rho:.2f}. A model that "
-    "lets it move puts it between {low:.2f} and {high:.2f}, and {so}. Its gain in fit, as AIC per "
-    "100 days with a 90% interval, is {gain}; the paper’s is {theirs:.1f}.",
+    "**The answer here.** As one number, the correlation of {names} is {rho:.2f}, once each one’s "
+    "own volatility is taken out. A model that lets it move puts it between {low:.2f} and "
+    "{high:.2f}, and {so}. Its gain in fit, as AIC per 100 days{interval}, is {gain}; "
+    "the paper’s, on daily returns, is {theirs:.1f}.",
     names=listing(pair.names),
     rho=early.constant.rho,
     low=early.dynamic.rho.min(),
@@ -118,6 +119,7 @@ page.say(
         "fails": "gains clearly less than in the paper, if it gains at all",
         "inconclusive": "these days cannot say whether it fits better",
     }[answer.verdict],
+    interval="" if np.isnan(answer.estimate.low) else " with a 90% interval",
     gain=answer.ours,
     theirs=paper.MOVES.paper_value,
 )
@@ -556,9 +558,9 @@ page.say(
 )
 
 # %% [markdown]
-# So a lower AIC does not show a jump. The fair test asks whether the steps lead by more in the real
-# pair than in these histories. We check the first scan by simulation too, on shuffled days. A test
-# that finds nothing may just be weak, so both are also run on the paper's own five regimes.
+# A lower AIC alone need not mean a jump. The fair test asks whether the steps lead by more in the
+# real pair than in these histories. We check the first scan by simulation too, on shuffled days. A
+# test that finds nothing may just be weak, so both are also run on the paper's own five regimes.
 
 # %% tags=["result", "hide-input"]
 broke = paper.BREAKS.judge(estimates.break_test(u, v, student.nu, seed))
@@ -576,7 +578,7 @@ if jumps.estimate:
         so="So the steps catch something that this recursion misses, whether jumps or a drift of "
         "another kind. More histories would give a firmer count."
         if jumps.verdict == "holds"
-        else "So that is no sign of jumps.",
+        else "That is too often to rule out a smooth drift.",
     )
 
 # %% [markdown]
@@ -591,14 +593,18 @@ if jumps.estimate:
 # **This section is ours.** The paper describes a history, and claims nothing about forecasts. But
 # its motive is risk, so we ask whether a risk manager would have gained. Each day we forecast the
 # loss that two portfolios should exceed once in 100 days. One holds the two assets in equal
-# weights. The other is long the first and short the second, by the same amounts. Whichever is the
-# hedge depends most on the correlation, since its risk is what the two do not share.
+# weights. The other is long the first and short the second, by the same amounts. One of them is a
+# hedge: the second, if the assets move together. Its risk is what the two do not share, so it is
+# the more sensitive to the correlation.
 #
 # Four copulas compete: a constant Gaussian, the constant Student, the dynamic Student, and a Student
 # with the correlation since the last break. All have the same margins, an asymmetric GARCH(1,1), so
-# only the dependence differs. Nothing sees the future. We use plain daily log returns, weighted
-# as if they added up, and start after 500 of them. Every 250 days we fit all again to the last
-# `var_window` days, and every 10 days we search those for a break.
+# only the dependence differs. Each forecast uses earlier days alone. So we leave in the weekly
+# pattern, and use the fitted Student margins in place of ranks. The returns are daily log returns,
+# weighted as if they added up, and we start after 500 of them. Every 250 days we fit all again to
+# at most `var_window` past days, and every 10 days we search as many for a break. If the two markets
+# close at different hours, the later close falls inside the other's next return, and nobody could
+# trade on this VaR.
 #
 # A count of violations cannot tell a VaR that moves with the risk from one that is right on average.
 # The *quantile loss* can. For a return $r_t$ it is
@@ -606,7 +612,8 @@ if jumps.estimate:
 # $$\big(0.01 - 1\{r_t < -\mathrm{VaR}_t\}\big)\,(r_t + \mathrm{VaR}_t),$$
 #
 # a small charge for a VaR that was not needed and a large one for a loss beyond it. The true VaR
-# makes its mean smallest.
+# makes its mean smallest. We take a loss that is 2% lower to be the least gain worth having. The
+# scorecard judges one comparison: the moving correlation against the constant, in equal weights.
 
 # %% tags=["result"]
 backtest = risk.backtest(risk.daily_returns(first, second), var_window, level)
@@ -803,8 +810,10 @@ page.table(
 # pattern and every model on the whole sample: only the section on value at risk is a backtest.
 #
 # **The paper's recursion, left to itself.** To learn what short samples can show, we simulate the
-# daily row of Table 12. With its printed $r_0$ that recursion has no positive resting point, and
-# only the data hold it up. So we set $r_0$ to make it rest at the paper's constant correlation.
+# daily row of Table 12, with $r_1$ positive. Above, the data supplied the mean product. In a
+# simulation it falls with the correlation, and the printed $r_0$ then leaves no positive resting
+# point. That $r_0$ is imprecise: the paper cannot tell it from zero. So we set it to make the
+# recursion rest at the paper's constant correlation.
 
 # %% [markdown] tags=["once"]
 # ## Exercises

@@ -88,10 +88,15 @@
   figure: drift
   result: [The search finds a break in, The median count]
 
+- title: Does the real pair stand out from such histories?
+  table: break_tests
+  text: For the ratio, "no break" is a constant correlation. For the lead in AIC, it is the fitted drift.
+
 - title: "Our question: does it give a better VaR?"
   table: value_at_risk
   optional: true
-  ask: A model fits the past far better. Must it forecast a 1% loss better?
+  text: The 99% VaR, out of sample. A loss ratio below 1 beats the constant Student copula.
+  ask: If a model fits the past far better, must its VaR be better?
 
 - title: The scorecard
   show: scorecard
