@@ -108,7 +108,7 @@ answer = paper.MOVES.judge(estimates.dynamic_gain(early))
 page.say(
     "**The answer here.** As one number, the correlation of {names} is {rho:.2f}, once each one’s "
     "own volatility is taken out. A model that lets it move puts it between {low:.2f} and "
-    "{high:.2f}, and {so}. Its gain in fit, as AIC per 100 days{interval}, is {gain}; "
+    "{high:.2f}, and {so}. Its gain in fit, as AIC per 100 {days}, is {gain}; "
     "the paper’s, on daily returns, is {theirs:.1f}.",
     names=listing(pair.names),
     rho=early.constant.rho,
@@ -119,7 +119,7 @@ page.say(
         "fails": "gains clearly less than in the paper, if it gains at all",
         "inconclusive": "these days cannot say whether it fits better",
     }[answer.verdict],
-    interval="" if np.isnan(answer.estimate.low) else " with a 90% interval",
+    days="days" if np.isnan(answer.estimate.low) else "days with a 90% interval",
     gain=answer.ours,
     theirs=paper.MOVES.paper_value,
 )
