@@ -60,6 +60,14 @@ def overall(page: Page, rates: dict[str, pd.DataFrame]) -> None:
         doubtful=listing(f"“{each}”" for each in doubtful.unique()),
         **means,
     )
+    fewest, most = table["samples"].min(), table["samples"].max()
+    rough = bool(most < 500)
+    page.say(
+        "A claim has {fewest:,} to {most:,} samples of each world, fewer where a sample takes many "
+        "fits. " + "One claim's rates are then rough; the `full` edition draws more." * rough,
+        fewest=int(fewest),
+        most=int(most),
+    )
     page.figure(
         picture(table),
         "error_rates",
