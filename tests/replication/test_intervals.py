@@ -147,3 +147,9 @@ def test_the_spread_is_what_sampling_does_not_explain():
     each = [mean_of(series(rng.normal(mean, size=400))) for mean in truths]
     assert pooled(each)[1] == pytest.approx(truths.std(ddof=1), rel=0.25)
     assert np.isnan(pooled(each[:4])[1])
+
+
+def test_a_pool_is_as_wary_as_its_members():
+    own = mean_of(series(np.random.default_rng(0).normal(size=400)))
+    wary = own.widened(own.low, own.high + 1)
+    assert pooled([wary, wary])[0].high == pytest.approx(own.high + 1)

@@ -64,6 +64,15 @@ class Estimate:
         """The standard error that the interval implies, on that scale."""
         return (self.scaled(self.high) - self.scaled(self.low)) / (2 * ONE_SIDED)
 
+    def widened(self, low: float, high: float) -> "Estimate":
+        """With these ends, and daily values stretched to match, so that a pool is as wary."""
+        if self.daily is None or not high > self.high > self.value:
+            return replace(self, low=low, high=high)
+        top, old, new = (self.scaled(x) for x in (self.value, self.high, high))
+        means = self.daily.mean()
+        daily = means + (self.daily - means) * (new - top) / (old - top)
+        return replace(self, low=low, high=high, daily=daily)
+
     def without_month(self) -> tuple[pd.Period, "Estimate"] | None:
         """The calendar month that pulls the estimate furthest, and the estimate without it."""
         if self.on is None or self.daily is None or math.isnan(self.low):

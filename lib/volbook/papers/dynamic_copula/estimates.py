@@ -151,7 +151,7 @@ def _persistent(daily: pd.Series, name: str) -> Estimate:
     found = mean_of(daily, horizon=min(_MEMORY, len(daily) // 16))
     if len(daily) < _LONG and not math.isnan(found.high):
         reach = found.value + _shortfalls(max(len(daily) // 250, 1) * 250)[name]
-        found = replace(found, high=max(found.high, reach))
+        found = found.widened(found.low, max(found.high, reach))
     return replace(found, on=lambda keep: _persistent(daily[keep], name))
 
 

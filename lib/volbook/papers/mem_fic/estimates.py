@@ -36,13 +36,6 @@ def _share_left(days: int, window: int) -> float:
     return float(1 + 4 / np.pi * (1 - lags / days) @ np.arcsin(1 - lags / window)) / days
 
 
-def _widened(found: Estimate, daily: pd.Series, low: float, high: float) -> Estimate:
-    """With these ends, and daily values stretched to match, so that a pool inherits the width."""
-    stretch = (high - found.value) / (found.high - found.value) if found.high > found.value else 1
-    values = found.value + stretch * (daily - found.value)
-    return replace(found, low=low, high=high, daily=values.to_frame(""), on=None)
-
-
 def slow_mean(daily: pd.Series, window: int) -> Estimate:
     """The mean of a series that is made from overlapping windows, such as AIC's daily choice.
 
@@ -57,7 +50,7 @@ def slow_mean(daily: pd.Series, window: int) -> Estimate:
     variance = (steps**2).mean() * whole / (4 * (one - two))
     half = float(special.stdtrit(n / stretch - 1, 1 - LEVEL) * np.sqrt(variance))
     found = mean_of(daily)
-    return _widened(found, daily, found.value - half, found.value + half)
+    return replace(found.widened(found.value - half, found.value + half), on=None)
 
 
 def shares_held(study: Study) -> pd.DataFrame:
@@ -87,7 +80,7 @@ def information(actual: pd.Series, without: pd.Series, with_it: pd.Series, windo
     daily = rho + u * v - rho * (u**2 + v**2) / 2
     found, luck = mean_of(daily), float(np.sqrt(_share_left(len(u), window) / window))
     return replace(
-        _widened(found, daily, found.low, found.high + luck),
+        found.widened(found.low, found.high + luck),
         on=lambda keep: information(actual[keep], without[keep], with_it[keep], window),
     )
 
