@@ -60,6 +60,11 @@ def overall(page: Page, rates: dict[str, pd.DataFrame]) -> None:
         doubtful=listing(f"“{each}”" for each in doubtful.unique()),
         **means,
     )
+    page.say(
+        "Silence is the commoner trouble. A claim that is true holds in {power:.0%} of single "
+        "samples, for the median rule. That is why the findings pool many assets.",
+        power=float(table["true_holds"].median()),
+    )
     fewest, most = table["samples"].min(), table["samples"].max()
     rough = bool(most < 500)
     page.say(
