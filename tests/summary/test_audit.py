@@ -70,7 +70,7 @@ def test_the_page_opens_with_key_quantities_and_names_what_the_build_lacks(tmp_p
     monkeypatch.setenv("VOLBOOK_RUNS", str(tmp_path))
     text = shown("paper-against-replication", monkeypatch)
     assert text.index("&lt;i&gt;Near") < text.index("Each of its") and "<i>Near" not in text
-    assert "We disagree on “Far”" in text and "none can be compared" in text
+    assert "on 1 of 2 key quantities. We differ on Far." in text and "none can be compared" in text
     assert "cannot speak of the paper's own result" in text and "no paper run" in text
 
 

@@ -105,9 +105,18 @@ def key_quantities(chapter: str, runs: Sequence[Run]) -> pd.DataFrame:
     """The key quantities of the closest runs: ``row, column, paper, ours, se, run, outcome``.
 
     ``row`` is the name, and ``column`` the exhibit that shows ours. They have no unit, so on other
-    data too they are judged by their sampling error.
+    data too they are judged by their sampling error. So that they stay few, a run that is not the
+    first counts only if it is of the same kind, and about as long.
     """
-    chosen = {run.folder: class_of(run) for run in closest(runs, chapter)}
+    own = closest(runs, chapter)
+    traits = [
+        (set(read_card(run.folder)["kind"]), run.record["data"].get("rows", 0)) for run in own
+    ]
+    chosen = {
+        run.folder: class_of(run)
+        for run, (kinds, rows) in zip(own, traits, strict=True)
+        if kinds == traits[0][0] and rows >= 0.75 * traits[0][1]
+    }
     table = _comparisons({run: data.replace("other", "close") for run, data in chosen.items()})
     table = table[table["table"] == KEY_TABLE].dropna(subset=["paper", "ours"])
     order = list(table["row"].unique())

@@ -1,5 +1,6 @@
 """The page that sets each paper's key quantities, tables and figures against ours."""
 
+import re
 from collections.abc import Mapping, Sequence
 from html import escape
 from pathlib import Path
@@ -22,6 +23,7 @@ _SHADES = (*(PALETTE[c] for c in ("blue", "sky", "orange", "red")), "#B4B9C0", "
 _COLOURS = dict(zip(OUTCOMES, _SHADES, strict=True))
 _BADGES = {"reproduced": "holds", "consistent": "holds", "disagrees": "fails"}
 _COMPARED = list(OUTCOMES[:4])
+_FEWEST_NUMBERS = 5  # for a table to be named as agreeing or not
 
 
 def audit_all(runs: Sequence[Run], root: Path | None) -> dict[str, list[Entry]]:
@@ -160,30 +162,39 @@ def _key_table(chapter: str, keys: pd.DataFrame, runs: Sequence[Run]) -> str:
 
 
 def _figure(value: float, se: float) -> str:
-    error = "" if pd.isna(se) else f'<span class="vb-se">({number(se, 2)})</span>'
-    return number(value, 3) + error
+    error = "" if pd.isna(se) else f"({number(se, 2)})"
+    return f'{number(value, 3)} <span class="vb-se">{error}</span>'
 
 
 def _what_replicates(keys: pd.DataFrame, entries: Sequence[Entry]) -> str:
     judged = keys[keys["outcome"].isin(_COMPARED)]
     agreeing = judged["outcome"].ne("disagrees").groupby(judged["row"], sort=False).mean()
-    kinds = {
-        "We agree with the paper on": agreeing == 1,
-        "We agree for some of the series on": agreeing.between(0, 1, inclusive="neither"),
-        "We disagree on": agreeing == 0,
+    parts = []
+    if n := len(agreeing):
+        parts.append(f"We agree with the paper on {(agreeing == 1).sum()} of {n} key quantities.")
+    for opening, these in (
+        ("For some of its series we differ on", agreeing.between(0, 1, inclusive="neither")),
+        ("We differ on", agreeing == 0),
+    ):
+        if these.any():
+            names = (re.sub(r"^The ", "the ", name) for name in agreeing.index[these])
+            parts.append(f"{opening} {'; '.join(names)}.")
+    shares = {
+        e.exhibit.label: 1 - e.counts["disagrees"] / compared
+        for e in entries
+        if (compared := e.counts[_COMPARED].sum()) >= _FEWEST_NUMBERS
     }
-    parts = [
-        f"{opening} {listing(f'“{name}”' for name in agreeing.index[these])}."
-        for opening, these in kinds.items()
-        if these.any()
-    ]
+    if good := [label for label, share in shares.items() if share >= 0.9]:
+        parts.append(f"At most a tenth of the numbers disagree in {listing(good)}.")
+    if bad := [label for label, share in shares.items() if share < 0.5]:
+        parts.append(f"Most disagree in {listing(bad)}.")
     return " ".join([*parts, _of_numbers(entries, "its")])
 
 
 def _of_numbers(entries: Sequence[Entry], whose: str) -> str:
     counts = pd.DataFrame([entry.counts for entry in entries]).sum()
     made = sum(bool(entry.found) and not entry.missing for entry in entries)
-    words = ("reproduced", "consistent with ours", "shown to be errata", "at odds with ours")
+    words = ("reproduced", "consistent with ours", "explained by an erratum", "at odds with ours")
     compared = zip(counts[_COMPARED], words, strict=True)
     text = f"This build makes {made} of {whose} {len(entries)} tables and figures in full. "
     text += f"Of the {counted(counts.sum(), 'number')} in them, "

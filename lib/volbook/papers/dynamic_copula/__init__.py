@@ -91,7 +91,7 @@ PAPER = Paper(
     citation="dias2004",
     headline="correlation_moves",
     question="Does the link between two markets change over time?",
-    sample="The mark and the yen against the dollar, from Olsen’s quotes, at 1 hour to 1 day, "
+    sample="the mark and the yen against the dollar, from Olsen’s quotes, at 1 hour to 1 day, "
     "1986–1998",
     effort=1,
     exhibits=_EXHIBITS,
