@@ -47,6 +47,8 @@ show.key(page)
 # - **Assets that share days are not independent.** Shares fall together, and exchange rates against
 #   the dollar share the dollar. So the pooled interval resamples the same dates for all of them.
 #   It is for the mean of these assets, so a bias that changes sign between them cancels.
+# - **A run that rests on one or two days has a very wide interval.** A pool has many such days, so
+#   its interval can be far shorter than any run's.
 #
 # ```{admonition} Do not count the verdicts as votes
 # Each is wrong about once in twenty, so a long list has some false ones. And we wrote the rules

@@ -1,6 +1,7 @@
 """Pooled evidence as a reader meets it: a plain answer, and a forest plot a claim."""
 
 import math
+import re
 from collections.abc import Sequence
 from html import escape
 from pathlib import Path
@@ -19,7 +20,8 @@ _WHERE = {
     "close": "On data close to the paper’s",
     "other": "On other data",
 }
-_MOST_NAMED = 3
+_MOST_NAMED = 4
+_ASIDE = re.compile(r" \([^()]*\)")
 
 
 def style() -> str:
@@ -137,9 +139,11 @@ def _word(finding: Finding, data: str) -> str:
 
 
 def _assets(group: Group) -> str:
-    if len(group.counted) > _MOST_NAMED:
+    pairs = bool(group.counted[0].run.record.get("partner"))
+    if len(group.counted) > (1 if pairs else _MOST_NAMED):
         return _size(group)
-    return listing(str(member.run.record["title"]) for member in group.counted)
+    titles = [str(member.run.record["title"]) for member in group.counted]
+    return titles[0] if len(titles) == 1 else listing(_ASIDE.sub("", title) for title in titles)
 
 
 def _size(group: Group) -> str:
@@ -182,7 +186,7 @@ def _forest(pool: Pool, opened: bool) -> str:
         lines += [Line(DATA[group.data].capitalize())] * sourced
         chosen = {id(member) for member in group.counted}
         ordered = sorted(group.members, key=lambda m: (id(m) not in chosen, _value(m)))
-        lines += [_line(m, pool, id(m) in chosen or not group.finding) for m in ordered]
+        lines += [_line(m, id(m) in chosen or not group.finding) for m in ordered]
         if group.finding and len(group.counted) > 1:
             lines.append(Line(f"Pooled: {_size(group)}", group.finding, total=True))
             notes.append(f"{_WHERE[group.data]}, pooled." if sourced else "Pooled.")
@@ -205,10 +209,11 @@ def _value(member: Member) -> float:
     return member.finding.estimate.value if member.finding.estimate else math.inf
 
 
-def _line(member: Member, pool: Pool, counts: bool) -> Line:
+def _line(member: Member, counts: bool) -> Line:
     run = member.run
     asides = ["not pooled"] * (not counts) + ["see its warning"] * bool(run.warnings)
-    name = "; ".join([f"{run.title}, {span(member.years)}", *asides])
+    title = run.record["title"] if run.label == "paper" else run.title
+    name = "; ".join([f"{title}, {span(member.years)}", *asides])
     return Line(name, member.finding, run.evidence_address(member.finding.claim))
 
 
