@@ -102,7 +102,7 @@ dynamic-copula:
     - {asset: sp500, pair_with: wti}
   full:
     - {asset: gbpusd-1h, pair_with: usdjpy-1h, invert: true}
-    - {asset: eurusd-4h, pair_with: usdjpy-4h, invert: true}
+    - {asset: eurusd-4h, pair_with: usdjpy-4h, invert: true, end: 2023-09-08}  # the last whole day
     - {asset: bac-1h, pair_with: spy-1h}
     - {asset: axp-daily, pair_with: sp500}
     - {asset: ge-daily, pair_with: sp500}
@@ -186,7 +186,7 @@ horse-race:
 pages:
   chapters/error-rates:
     core: {samples: 100}
-    full: {samples: 1000}
+    full: {samples: 600}
   chapters/gegenbauer-sv-simulation:
     core: {replications: 25}
     full: {replications: 250}
