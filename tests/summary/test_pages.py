@@ -12,7 +12,7 @@ from tests.support.runs import make_run
 from volbook.replication.claims import Claim, Verdict
 from volbook.replication.intervals import mean_of, normal
 from volbook.replication.trials import error_rates, too_often
-from volbook.summary.answers import answer_html
+from volbook.summary.answers import answer_html, evidence_html
 from volbook.summary.error_rates import POOLING
 from volbook.summary.pooling import pooled_table, pools
 from volbook.summary.runs import read_runs
@@ -65,7 +65,7 @@ def test_estimates_with_no_daily_values_are_not_pooled(tmp_path):
         make_run(tmp_path, "copula-rv", f"r{i}", [GAIN.judge(normal(value, 0.1))])
     (pool,) = pools(read_runs(tmp_path))
     assert pool.away.finding is None
-    assert "it varies" in answer_html(pool) and "holds in 1 and fails in 1" in answer_html(pool)
+    assert "are mixed" in answer_html(pool) and "holds in 1 and fails in 1" in answer_html(pool)
 
 
 def test_an_answer_says_how_it_fares_along_the_forks(tmp_path):
@@ -73,6 +73,14 @@ def test_an_answer_says_how_it_fares_along_the_forks(tmp_path):
     make_run(tmp_path, "copula-rv", "a", gain(-1), forks=forks)
     (pool,) = pools(read_runs(tmp_path))
     assert "3 ways to judge a, the claim fails in 1 and is inconclusive in 2" in answer_html(pool)
+
+
+def test_a_pool_that_rests_on_one_month_says_so(tmp_path):
+    for i in range(2):
+        values = gain(0, seed=i)[0].estimate.daily[""]
+        values["2003-03"] += 5
+        make_run(tmp_path, "copula-rv", f"r{i}", [GAIN.judge(mean_of(values))])
+    assert "March 2003 alone makes 9" in evidence_html(pools(read_runs(tmp_path)), "copula-rv")
 
 
 def test_pooling_respects_shared_days():

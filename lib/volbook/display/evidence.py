@@ -147,4 +147,4 @@ def forest_html(lines: Sequence[Line]) -> str:
         )
     ruler = f'<p class="vb-line"><span></span>{axis.ruler()}</p>'
     ruler *= any(finding.estimate for finding in findings)
-    return f'<div class="vb-forest">{"".join(rows)}{ruler}</div>'
+    return f'<div class="vb-forest">{ruler * (len(rows) > 12)}{"".join(rows)}{ruler}</div>'

@@ -73,17 +73,23 @@ class Estimate:
         daily = means + (self.daily - means) * (new - top) / (old - top)
         return replace(self, low=low, high=high, daily=daily)
 
-    def without_month(self) -> tuple[pd.Period, "Estimate"] | None:
-        """The calendar month that pulls the estimate furthest, and the estimate without it."""
-        if self.on is None or self.daily is None or math.isnan(self.low):
-            return None
-        if not isinstance(self.daily.index, pd.DatetimeIndex):
+    def heaviest_month(self) -> tuple[pd.Period, float] | None:
+        """The calendar month that pulls the estimate furthest, and its share of the variance."""
+        if self.daily is None or not isinstance(self.daily.index, pd.DatetimeIndex):
             return None
         means = self.daily.mean()
         part = self.daily[means.idxmax() if self.pick == "max" else means.idxmin()]
         months = self.daily.index.tz_localize(None).to_period("M")
-        month = (part - part.mean()).groupby(months).sum().abs().idxmax()
-        return month, self.on(months != month)
+        squares = (part - part.mean()).groupby(months).sum() ** 2
+        return squares.idxmax(), float(squares.max() / (squares.sum() or 1))
+
+    def without_month(self) -> tuple[pd.Period, "Estimate"] | None:
+        """That month, and the estimate without it."""
+        heaviest = self.heaviest_month()
+        if not (heaviest and self.on) or self.daily is None or math.isnan(self.low):
+            return None
+        months = self.daily.index.tz_localize(None).to_period("M")
+        return heaviest[0], self.on(months != heaviest[0])
 
 
 def mean_of(values: _Daily, *, pick: Pick = "max", horizon: int = 1, seed: int = 0) -> Estimate:
@@ -222,7 +228,8 @@ def pooled(estimates: Sequence[Estimate], seed: int = 0) -> tuple[Estimate, floa
     common = np.column_stack([errors(part).mean(axis=1) for part in parts.values()])
     block = max(int(np.median([each.block for each in estimates])), 1)
     found = _interval(means, common, first.log, first.pick, block, seed)
-    found = replace(found, days=int(np.median([each.days for each in estimates])))
+    daily = pd.DataFrame(means + len(dates) * common, dates, list(parts))
+    found = replace(found, days=int(np.median([each.days for each in estimates])), daily=daily)
 
     i = int(means.argmax() if first.pick == "max" else means.argmin())
     if len(own[i]) < 5:

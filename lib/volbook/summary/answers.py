@@ -108,7 +108,7 @@ def _answer(group: Group, pool: Pool, first: bool) -> tuple[str, str]:
     finding, claim = group.finding, pool.claim
     basis = f"{_assets(group)}, {group.years}"
     if finding is None:
-        words = {Verdict.HOLDS: "yes", Verdict.FAILS: "no", None: "it varies"}
+        words = {Verdict.HOLDS: "yes", Verdict.FAILS: "no", None: "the verdicts are mixed"}
         text = f"For {basis}, the claim {_counts(group)}.{_range(group, claim.quantity)}"
         return words.get(group.verdict, "still open"), text
     e = finding.estimate
@@ -134,7 +134,7 @@ def _word(finding: Finding, data: str) -> str:
     if finding.verdict is Verdict.INCONCLUSIVE:
         return "still open"
     if e and not claim.margin and e.low <= claim.no_effect <= e.high:
-        return "not by enough to matter" if claim.stated else "not by as much as the paper found"
+        return f"no, or {'too little to matter' if claim.stated else 'less than the paper found'}"
     return "no"
 
 
@@ -190,14 +190,14 @@ def _forest(pool: Pool, opened: bool) -> str:
         if group.finding and len(group.counted) > 1:
             lines.append(Line(f"Pooled: {_size(group)}", group.finding, total=True))
             notes.append(f"{_WHERE[group.data]}, pooled." if sourced else "Pooled.")
-            notes += [learnt(group.finding, group.data), _spread(group)]
-        elif len(group.counted) > 1 and pool.claim.quantity:
-            notes.insert(0, "These estimates have no daily values, so they are not pooled.")
+            notes += [learnt(group.finding, group.data), _spread(group), _one_month(group)]
+    if pool.claim.quantity and any(group.finding is None for group in pool.groups):
+        notes.append("These estimates have no daily values, so they are not pooled.")
     if any(not m.finding.claim.quantity for group in pool.groups for m in group.members):
         notes.append("A run with no estimate was judged by a rule of its own, and is not pooled.")
     what = f"{pool.claim.quantity}. {criterion(pool.claim)}" if pool.claim.quantity else ""
     body = forest_html(lines) if pool.groups else "<p>No run could test it.</p>"
-    texts = (escape(what), escape(" ".join(filter(None, dict.fromkeys(notes)))))
+    texts = (escape(what), escape(" ".join(filter(None, notes))))
     above, below = (text and f'<p class="vb-small">{text}</p>' for text in texts)
     return (
         f'<details class="vb-table" id="{forest_id(pool)}"{" open" * opened}>'
@@ -225,3 +225,11 @@ def _spread(group: Group) -> str:
         return "The assets differ by no more than sampling error."
     size = f"{group.spread:.1%} of the value" if e.log else f"{group.spread:.2g}"
     return f"Beyond sampling error, the assets differ with a standard deviation of {size}."
+
+
+def _one_month(group: Group) -> str:
+    e = group.finding and group.finding.estimate
+    month, share = (e and e.heaviest_month()) or (None, 0)
+    if month is None or share < 0.5:
+        return ""
+    return f"{month.strftime('%B %Y')} alone makes {share:.0%} of the sampling variance."

@@ -59,7 +59,7 @@ def _tally(groups: Sequence[Group]) -> str:
         Verdict.HOLDS: ("holds", "hold"),
         Verdict.FAILS: ("fails", "fail"),
         Verdict.INCONCLUSIVE: ("is still open", "are still open"),
-        None: ("varies with the asset", "vary with the asset"),
+        None: ("gets mixed verdicts", "get mixed verdicts"),
     }
     return listing(f"{n} {verb[n > 1]}" for v, verb in verbs.items() if (n := counts[v]))
 
