@@ -8,8 +8,10 @@ copula-rv:
   paper:
     - {asset: sp500-rv, end: 2006-12-29, label: paper, lesson: true}
     - {asset: spy-rv, end: 2006-12-29, label: paper}
-  core: [sp500, nasdaq, wti, ecb-eurusd, ecb-usdjpy, ecb-gbpusd, ecb-usdchf, ecb-audusd]
+  core: [sp500, nasdaq, wti, ecb-eurusd, ecb-usdjpy, ecb-gbpusd]
   full:
+    - ecb-usdchf
+    - ecb-audusd
     - sp500-oxford
     - spy-5min
     - ge-daily
@@ -146,9 +148,10 @@ gegenbauer-sv:
     - {asset: hon-rv, parameters: {forecast_days: 3000, refit_every: 250, bootstraps: 59}}
 
 horse-race:
-  core: [sp500, wti, ecb-eurusd]
+  core: [sp500, wti]
   full:
     - sp500-oxford
+    - ecb-eurusd
     - sp500-rv
     - spy-5min
     - ge-daily
@@ -185,7 +188,7 @@ horse-race:
 
 pages:
   chapters/error-rates:
-    core: {samples: 100}
+    core: {samples: 60}
     full: {samples: 600}
   chapters/gegenbauer-sv-simulation:
     core: {replications: 25}

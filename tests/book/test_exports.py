@@ -58,7 +58,10 @@ def solution_lines(lesson):
     return [line for line in secret.split("\n") if len(line) > 25 and line.strip() not in public]
 
 
-@pytest.mark.parametrize("lesson", [*CHAPTERS, *PRIMER])
+@pytest.mark.parametrize(
+    "lesson",
+    [pytest.param(n, marks=[pytest.mark.slow] * (n != "mem-fic")) for n in (*CHAPTERS, *PRIMER)],
+)
 def test_a_handout_runs_and_gives_nothing_away(lesson, export, tmp_path, monkeypatch, capsys):
     export("handouts", "--chapter", lesson, *SHORT.get(lesson, "").split())
     out = tmp_path / "_build" / "handouts"

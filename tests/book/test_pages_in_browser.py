@@ -15,7 +15,15 @@ VIEWS = [
 ]
 
 
-@pytest.mark.parametrize("page", PAGES)
+def alike(page):
+    """A chapter's result pages come from the same cells, so the first stands for the others."""
+    folder = page.rpartition("/")[0]
+    return folder.startswith("results/") and any(p.startswith(folder) and p < page for p in PAGES)
+
+
+@pytest.mark.parametrize(
+    "page", [pytest.param(page, marks=[pytest.mark.slow] * alike(page)) for page in PAGES]
+)
 def test_page(visit, axe, page):
     visit.open(page)
     visit.unfold()

@@ -11,15 +11,16 @@ import yaml
 from bs4 import BeautifulSoup
 
 from volbook._resources import ROOT
+from volbook._words import anchor
 from volbook.publish.batch import execute
-from volbook.publish.chapters import BOOK, read_parameters
+from volbook.publish.chapters import BOOK, read_notebook, read_parameters
 from volbook.publish.plan import read_plan
 from volbook.publish.site.contents import is_summary, page_of, pages_of, read_toc
-from volbook.publish.site.render import render
-from volbook.publish.site.stage import stage
+from volbook.publish.site.pages import result_page
 from volbook.publish.specs import PageSpec
+from volbook.replication.runs import read_card
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.every_change]
 
 EXECUTABLE = [page for page in pages_of(read_toc(ROOT)) if (BOOK / f"{page}.py").is_file()]
 SUMMARIES = [page for page in EXECUTABLE if is_summary(page)]
@@ -33,6 +34,8 @@ def test_plain_jupyter_book_builds_the_real_book(tmp_path):
     chapter = tmp_path / "book" / "chapters" / "copula-rv.py"
     source = chapter.read_text(encoding="utf-8")
     chapter.write_text(source.replace("\nstart = None", '\nstart = "2016-01-01"'), encoding="utf-8")
+    # The reference is the same in every build, and takes the longest.
+    (tmp_path / "book" / "api.md").write_text("# API reference", encoding="utf-8")
     config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
     rest = [page for page in EXECUTABLE if page not in (*SUMMARIES, "chapters/copula-rv")]
     config["execute"]["exclude_patterns"] = [f"{page}.py" for page in rest]
@@ -55,8 +58,8 @@ def test_plain_jupyter_book_builds_the_real_book(tmp_path):
     assert "volbook build" in BeautifulSoup(findings, "html.parser").article.text
 
 
-def test_full_edition_runs_each_chapter_on_its_first_data_and_renders(full_data, tmp_path, forked):
-    """What does not depend on the data, the ``core`` build has run: lessons and simulations."""
+def test_full_edition_runs_each_chapter_on_its_first_data(full_data, tmp_path, forked):
+    """What does not depend on the data, the ``core`` build has run: lessons and Sphinx."""
     specs = []
     for spec in read_plan().runs("full"):
         if spec.lesson:
@@ -73,11 +76,11 @@ def test_full_edition_runs_each_chapter_on_its_first_data_and_renders(full_data,
     outcomes += execute(summaries, runs, jobs=1, myst=True)
     assert [outcome.message for outcome in outcomes if not outcome.ok] == []
 
-    stage(outcomes, tmp_path / "book")
-    # The reference is the same in every edition, and takes the longest.
-    (tmp_path / "book" / "api.md").write_text("# API reference", encoding="utf-8")
-    render(tmp_path / "book", tmp_path / "html")
-    findings = (tmp_path / "html" / "findings.html").read_text(encoding="utf-8")
-    for address in addresses.values():
-        assert 'id="scorecard"' in (tmp_path / "html" / address).read_text(encoding="utf-8")
-    assert any(address in findings for address in addresses.values())
+    findings = (runs / "_pages" / "findings" / "notebook.ipynb").read_text(encoding="utf-8")
+    assert all(address in findings for address in addresses.values())
+    for outcome in outcomes[: len(specs)]:
+        page = result_page(read_notebook(outcome.folder / "notebook.ipynb"), "lesson", "")
+        shown = json.dumps(page.cells)
+        for evidence in read_card(outcome.folder).query("estimate.notna()")["evidence"]:
+            kind, name = evidence.split("/")
+            assert f'id=\\"{anchor(kind[:-1], name)}\\"' in shown
