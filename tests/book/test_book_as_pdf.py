@@ -2,6 +2,7 @@ import json
 import re
 from collections import Counter
 
+import pytest
 from pypdf import PdfReader
 
 from tests.book.built import SITE
@@ -12,6 +13,7 @@ def letters(text):
     return re.sub(r"[\W_]", "", text.replace("ﬁ", "fi").replace("ﬂ", "fl").replace("ﬀ", "ff"))
 
 
+@pytest.mark.slow
 def test_pdf_holds_every_page_with_its_maths_and_figures(tmp_path):
     assert main(["export", "pdf", "--site", str(SITE), "--out", str(tmp_path)]) == 0
     book = PdfReader(next(tmp_path.rglob("volbook.pdf")))

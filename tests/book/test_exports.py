@@ -58,10 +58,11 @@ def solution_lines(lesson):
     return [line for line in secret.split("\n") if len(line) > 25 and line.strip() not in public]
 
 
-@pytest.mark.parametrize(
-    "lesson",
-    [pytest.param(n, marks=[pytest.mark.slow] * (n != "mem-fic")) for n in (*CHAPTERS, *PRIMER)],
-)
+def mostly_slow(names):
+    return [pytest.param(name, marks=[pytest.mark.slow] * (name != "copula-rv")) for name in names]
+
+
+@pytest.mark.parametrize("lesson", mostly_slow([*CHAPTERS, *PRIMER]))
 def test_a_handout_runs_and_gives_nothing_away(lesson, export, tmp_path, monkeypatch, capsys):
     export("handouts", "--chapter", lesson, *SHORT.get(lesson, "").split())
     out = tmp_path / "_build" / "handouts"
@@ -95,7 +96,7 @@ def test_no_assignment_is_solved_on_the_site():
             assert not numbers & set(re.findall(r"answer_\d+", page.read_text(encoding="utf-8")))
 
 
-@pytest.mark.parametrize("chapter", DECKS)
+@pytest.mark.parametrize("chapter", mostly_slow(DECKS))
 def test_a_deck_opens_offline_fits_and_follows_the_keys(chapter, browser, axe, export, tmp_path):
     words = ["--chapter", chapter, "--edition", EDITION, "--reuse", str(SITE.parent)]
     said = export("slides", *words)

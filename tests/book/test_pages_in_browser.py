@@ -22,7 +22,11 @@ def alike(page):
 
 
 @pytest.mark.parametrize(
-    "page", [pytest.param(page, marks=[pytest.mark.slow] * alike(page)) for page in PAGES]
+    "page",
+    [
+        pytest.param(page, marks=[pytest.mark.slow] * (alike(page) or page == "api.html"))
+        for page in PAGES
+    ],
 )
 def test_page(visit, axe, page):
     visit.open(page)

@@ -130,6 +130,7 @@ def test_the_evening_that_the_francs_floor_went():
 
 
 @pytest.mark.slow
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("share", "end", "models", "low", "high"),
     [
@@ -160,6 +161,7 @@ def test_a_quick_sweep_of_two_real_shocks():
     assert "Furthest above the median" in report(results, results)
 
 
+@pytest.mark.slow
 @pytest.mark.slow
 @pytest.mark.parametrize("gap", [0.6, 1.35])
 def test_no_model_of_the_field_is_ruled_by_a_gap_of_150_days_ago(gap):

@@ -103,10 +103,7 @@ def claim_html(finding: Finding, lesson: str) -> str:
     link = ""
     if claim.evidence and e:
         kind, name = claim.evidence.split("/")
-        link = (
-            f' <a href="#{anchor(kind[:-1], name)}" aria-label="The {kind[:-1]} for: '
-            f'{escape(claim.statement)}">See the {kind[:-1]}.</a>'
-        )
+        link = f' <a href="#{anchor(kind[:-1], name)}">See the {kind[:-1]}.</a>'
     rule = escape(f"{claim.rule} {criterion(claim)}".strip())
     return (
         f'<div class="vb-finding" id="{anchor("claim", claim.name)}">'

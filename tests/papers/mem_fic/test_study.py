@@ -147,6 +147,7 @@ def test_the_chapter_runs_on_poor_data(tmp_path, forked, columns):
     assert ">nan<" not in run.report.read_text(encoding="utf-8").lower()
 
 
+@pytest.mark.slow
 def test_months_of_closes_alone_are_left_out(full_data):
     daily = steps.paper_measure(volbook.load("axp-rv"), "auto", window=600)
     assert f"{daily.table.index[-1]:%F}" == "2024-03-08" and "205 days after" in daily.notes[-1]
